@@ -1,0 +1,83 @@
+package rto
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/rtolab/rtolab/internal/linalg"
+)
+
+// A Problem is the inverse problem y = F(u) + noise, u ~ prior. Samplers see
+// it in whitened variables,
+//
+//	u = mean + S_pr·v,   G(v) = S_obs⁻¹·(F(u) − y),
+//
+// where the posterior is proportional to exp(−½‖v‖² − ½‖G(v)‖²).
+type Problem struct {
+	model Differentiable
+	rough Approximator // nil if the model has none
+	prior Prior
+	noise *Noise
+	data  []float64
+}
+
+// NewProblem checks that the parts fit together.
+func NewProblem(model Model, prior Prior, noise *Noise, data []float64) (*Problem, error) {
+	n, m := model.Dims()
+	switch {
+	case n < 1 || m < 1:
+		return nil, fmt.Errorf("the model maps %d parameters to %d observations; it needs at least one of each", n, m)
+	case len(prior.Mean()) != n:
+		return nil, fmt.Errorf("the model has %d parameters but the prior has %d", n, len(prior.Mean()))
+	case len(data) != m:
+		return nil, fmt.Errorf("the model gives %d observations but the data has %d", m, len(data))
+	case noise.size() != m:
+		return nil, fmt.Errorf("the model gives %d observations but the noise has %d", m, noise.size())
+	case !linalg.Finite(data):
+		return nil, errors.New("the data holds a value that is not finite")
+	}
+	p := &Problem{prior: prior, noise: noise, data: append([]float64(nil), data...)}
+	p.rough, _ = model.(Approximator)
+	if exact, ok := model.(Differentiable); ok {
+		p.model = exact
+	} else {
+		p.model = Differenced(model, priorScale(prior))
+	}
+	return p, nil
+}
+
+// Dims returns the numbers of parameters and of observations.
+func (p *Problem) Dims() (n, m int) { return p.model.Dims() }
+
+// Prior returns the problem's prior.
+func (p *Problem) Prior() Prior { return p.prior }
+
+// Unwhiten stores mean + S_pr·v in u.
+func (p *Problem) Unwhiten(u, v []float64) {
+	p.prior.Color(u, v)
+	for i, mean := range p.prior.Mean() {
+		u[i] += mean
+	}
+}
+
+// Whiten returns S_pr⁻¹·(u − mean).
+func (p *Problem) Whiten(u []float64) []float64 {
+	centred, v := make([]float64, len(u)), make([]float64, len(u))
+	for i, mean := range p.prior.Mean() {
+		centred[i] = u[i] - mean
+	}
+	p.prior.Whiten(v, centred)
+	return v
+}
+
+// residual stores S_obs⁻¹·(f − y) in g.
+func (p *Problem) residual(g, f []float64) error {
+	for i, y := range p.data {
+		g[i] = f[i] - y
+	}
+	p.noise.whiten(g)
+	if !linalg.Finite(g) {
+		return ErrUndefined
+	}
+	return nil
+}

@@ -1,0 +1,57 @@
+package rto
+
+// A Sampler draws independent proposals, with the weights that correct them.
+// It serves one goroutine; make one for each.
+type Sampler interface {
+	// Propose makes proposal number index of the given seed. It stores the
+	// parameters in u and, if f is not nil, F(u) in f. The result depends on
+	// seed and index alone, not on earlier calls. A solve that fails is a
+	// Proposal of weight zero, not an error.
+	Propose(u, f []float64, seed uint64, index int) (Proposal, error)
+	// ReferenceLogWeight is the log weight of the MAP point, where a Metropolis
+	// chain starts, or −Inf if the chain should leave it at the first chance.
+	ReferenceLogWeight() float64
+}
+
+// A Proposal is the record of one solve.
+type Proposal struct {
+	Status Status
+	// LogWeight is log(target/proposal density) up to a constant, and −Inf
+	// unless the solve converged.
+	LogWeight float64
+	// Reversed reports that the determinant of the sampler's map has the other
+	// sign than at the MAP point: the map is not invertible, and the weights
+	// are not exact.
+	Reversed   bool
+	Residual   float64 // the norm of the residual where the solve stopped
+	Iterations int
+	Counts
+}
+
+// A Status says why a solve stopped.
+type Status int
+
+// The reasons for a solve to stop.
+const (
+	Converged      Status = iota
+	IterationLimit        // the iterations ran out
+	Stalled               // no step reduced the residual
+	Singular              // the map's Jacobian is singular at the solution
+	Undefined             // the model is not finite where the solve needed it
+)
+
+func (s Status) String() string {
+	return [...]string{"converged", "iteration limit", "stalled", "singular", "undefined"}[s]
+}
+
+// A Mode is the result of a MAP search: the paper's reference point.
+type Mode struct {
+	V, U []float64 // the point, whitened and not
+	F, G []float64 // F(U) and G(V)
+	// Distance is the Gauss-Newton estimate of how far the true mode still is,
+	// in posterior standard deviations.
+	Distance   float64
+	Status     Status
+	Iterations int
+	Counts
+}
