@@ -1,0 +1,179 @@
+package prior
+
+import (
+	"fmt"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/rto"
+)
+
+// Compose returns the model z ↦ F(T(z)), to be sampled under [Standard]. It
+// has every optional ability that F has. If F has no derivatives, it is
+// differenced in θ, at points inside the support. Compose panics unless F has
+// one parameter for each component of t.
+func (t Transform) Compose(model rto.Model) rto.Model {
+	if n, _ := model.Dims(); n != len(t) {
+		panic(fmt.Sprintf("prior: the model has %d parameters but the transform has %d", n, len(t)))
+	}
+	c := &composed{transform: append(Transform(nil), t...)}
+	c.scratch.New = func() any { return new(make([]float64, len(t))) }
+	var exact bool
+	if c.inner, exact = model.(rto.Differentiable); !exact {
+		c.inner = newDifferenced(model, c.transform)
+	}
+	if rough, ok := model.(rto.Approximator); ok {
+		return approximated{c, rough}
+	}
+	return c
+}
+
+type composed struct {
+	inner     rto.Differentiable
+	transform Transform
+	scratch   sync.Pool // of *[]float64, for Evaluate's θ
+}
+
+func (c *composed) Dims() (n, m int) { return c.inner.Dims() }
+
+func (c *composed) Evaluate(y, z []float64) error {
+	theta := c.scratch.Get().(*[]float64)
+	defer c.scratch.Put(theta)
+	return c.transform.call(c.inner.Evaluate, y, *theta, z)
+}
+
+// call stores f(T(z)) in y. theta is scratch space.
+func (t Transform) call(f func(y, theta []float64) error, y, theta, z []float64) error {
+	t.ToUser(theta, z)
+	if !linalg.Finite(theta) {
+		return rto.ErrUndefined
+	}
+	return f(y, theta)
+}
+
+func (c *composed) Linearize(y, z []float64, reuse rto.Linearization) (rto.Linearization, error) {
+	var l *chain
+	if earlier, ok := reuse.(interface{ storage() *chain }); ok {
+		l = earlier.storage()
+	} else {
+		n := len(z)
+		l = &chain{theta: make([]float64, n), slope: make([]float64, n), curvature: make([]float64, n)}
+	}
+	for j, p := range c.transform {
+		l.theta[j], l.slope[j], l.curvature[j] = p.at(z[j])
+	}
+	if !linalg.Finite(l.theta) {
+		return nil, rto.ErrUndefined
+	}
+	inner, err := c.inner.Linearize(y, l.theta, l.inner)
+	if err != nil {
+		return nil, err
+	}
+	l.inner = inner
+	_, whole := inner.(rto.Jacobianer)
+	_, second := inner.(rto.HessianApplier)
+	switch {
+	case whole && second:
+		return withBoth{withHessian{l}}, nil
+	case whole:
+		return withJacobian{l}, nil
+	case second:
+		return withHessian{l}, nil
+	default:
+		return l, nil
+	}
+}
+
+// approximated is a composed model whose inner model is an [rto.Approximator].
+type approximated struct {
+	*composed
+	rough rto.Approximator
+}
+
+func (a approximated) NewApproximation() func(y, z []float64) error {
+	f, theta := a.rough.NewApproximation(), make([]float64, len(a.transform))
+	return func(y, z []float64) error { return a.transform.call(f, y, theta, z) }
+}
+
+// A chain is the linearization ∇F(θ)·diag(T′).
+type chain struct {
+	inner            rto.Linearization
+	slope, curvature []float64 // T′ and T″
+	theta            []float64 // scratch space once inner is made
+	directions       mat.Dense
+}
+
+// These add the abilities that a chain has only if its inner linearization
+// does. Each is one pointer, so making an interface of it does not allocate.
+type (
+	withJacobian struct{ *chain }
+	withHessian  struct{ *chain }
+	withBoth     struct{ withHessian }
+)
+
+func (l *chain) storage() *chain { return l }
+
+// scale stores diag(T′)·x in dst.
+func (l *chain) scale(dst, x []float64) {
+	for j, slope := range l.slope {
+		dst[j] = slope * x[j]
+	}
+}
+
+func (l *chain) Apply(dy, dz []float64) error {
+	l.scale(l.theta, dz)
+	return l.inner.Apply(dy, l.theta)
+}
+
+func (l *chain) ApplyAdjoint(dz, dy []float64) error {
+	err := l.inner.ApplyAdjoint(dz, dy)
+	l.scale(dz, dz)
+	return err
+}
+
+func (l *chain) ApplyBatch(dy, dz *mat.Dense) error {
+	k, n := dz.Dims()
+	batch, ok := l.inner.(rto.BatchApplier)
+	if !ok {
+		for i := range k {
+			if err := l.Apply(dy.RawRowView(i), dz.RawRowView(i)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	l.directions.Reset()
+	l.directions.ReuseAs(k, n)
+	for i := range k {
+		l.scale(l.directions.RawRowView(i), dz.RawRowView(i))
+	}
+	return batch.ApplyBatch(dy, &l.directions)
+}
+
+func (l withJacobian) Jacobian(dst *mat.Dense) error {
+	err := l.inner.(rto.Jacobianer).Jacobian(dst)
+	for i := range dst.RawMatrix().Rows {
+		l.scale(dst.RawRowView(i), dst.RawRowView(i))
+	}
+	return err
+}
+
+func (l withBoth) Jacobian(dst *mat.Dense) error { return withJacobian(l.withHessian).Jacobian(dst) }
+
+// ApplyHessian computes T′∘(H·(T′∘dz)) + T″∘(∇Fᵀ·weights)∘dz.
+func (l withHessian) ApplyHessian(dst, weights, dz []float64) error {
+	l.scale(l.theta, dz)
+	if err := l.inner.(rto.HessianApplier).ApplyHessian(dst, weights, l.theta); err != nil {
+		return err
+	}
+	gradient := l.theta
+	if err := l.inner.ApplyAdjoint(gradient, weights); err != nil {
+		return err
+	}
+	for j := range dst {
+		dst[j] = l.slope[j]*dst[j] + l.curvature[j]*gradient[j]*dz[j]
+	}
+	return nil
+}
