@@ -56,3 +56,28 @@ func MulTransposed(m, n, k int, a []float64, lda int, b []float64, ldb int, c []
 		DotRows(c[i*ldc:i*ldc+n], b, ldb, a[i*lda:i*lda+k])
 	}
 }
+
+// Sum returns the sum of x.
+func Sum(x []float64) (sum float64) {
+	for _, v := range x {
+		sum += v
+	}
+	return sum
+}
+
+// Finite reports whether x holds neither NaN nor ±Inf.
+func Finite(x []float64) bool {
+	for _, v := range x {
+		if v-v != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Axpby stores a·x + b·y in dst, which may be x or y.
+func Axpby(dst []float64, a float64, x []float64, b float64, y []float64) {
+	for i := range dst {
+		dst[i] = a*x[i] + b*y[i]
+	}
+}
