@@ -1,0 +1,63 @@
+package rto
+
+import (
+	"slices"
+
+	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/vec"
+)
+
+// krylovModel solves ((1 + damping)·I + JᵀJ)·dv = −v − Jᵀg by conjugate
+// gradients, from products alone.
+type krylovModel struct {
+	at     *Evaluator // stays at the linearization point while others are tried
+	counts *Counts    // the search's
+}
+
+func (k *krylovModel) update(e *Evaluator, v []float64) error {
+	k.counts = &e.Counts
+	k.counts.Forward++
+	return k.at.Evaluate(v)
+}
+
+func (k *krylovModel) solve(v, g []float64, damping float64) (modeStep, error) {
+	n, m := len(v), len(g)
+	step := modeStep{make([]float64, n), make([]float64, m), damping}
+	misfit, gradient := slices.Clone(g), make([]float64, n)
+	direction, image := make([]float64, n), make([]float64, m)
+	var first, previous float64
+	// The matrix has at most min(n, m) + 1 distinct eigenvalues; rounding asks
+	// for a few times that many iterations.
+	for iteration := range 20 * (min(n, m) + 1) {
+		k.counts.Products += 2
+		if err := k.at.ApplyAdjoint(gradient, misfit); err != nil {
+			return step, err
+		}
+		vec.Axpy(gradient, 1, v)
+		vec.Axpy(gradient, 1+damping, step.dv)
+		size, beta := vec.Dot(gradient, gradient), 0.0
+		if iteration == 0 {
+			first = size
+		} else {
+			beta = size / previous
+		}
+		// Every eigenvalue is at least 1, so the gradient bounds the error in dv.
+		if distance := step.distance(); size <= 1e-6*distance*distance || size <= 1e-28*first {
+			break
+		}
+		for i := range direction {
+			direction[i] = beta*direction[i] - gradient[i]
+		}
+		if err := k.at.Apply(image, direction); err != nil {
+			return step, err
+		}
+		alpha := size / ((1+damping)*vec.Dot(direction, direction) + vec.Dot(image, image))
+		vec.Axpy(step.dv, alpha, direction)
+		vec.Axpy(step.dg, alpha, image)
+		vec.Axpy(misfit, alpha, image)
+		previous = size
+	}
+	return step, nil
+}
+
+func (*krylovModel) length(dv []float64) float64 { return linalg.Norm(dv) }

@@ -1,0 +1,125 @@
+package rto
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/rtolab/rtolab/internal/vec"
+)
+
+// reduced is the r×r system of one proposal, Θ(v_r) − ξ_r = 0, where
+//
+//	Θ(v_r) = (Λ² + I)^(−1/2)·(v_r + Λ·Ψᵀ·G(v_⊥ + Φ·v_r)).
+//
+// It works in the unwhitened u = ζ + X·(v_r − ξ_r), with X = S_pr·Φ and the
+// prior draw ζ = mean + S_pr·ξ, so that the prior is applied once a draw.
+// Matrices hold one vector a row.
+type reduced struct {
+	e     *Evaluator
+	rough func(y, u []float64) error // nil if the model has none
+
+	lambda, shrink []float64  // Λ and (Λ² + I)^(−1/2)
+	phi, x, psi    []float64  // Φ, X and Ψ
+	left           []float64  // S_obs⁻ᵀ·Ψ
+	xMatrix, image *mat.Dense // X and ∇F·X; nil at rank 0
+
+	zeta, xiR    []float64
+	shift, theta []float64 // v_r − ξ_r and Θ at the last residual
+}
+
+func newReduced(p *Problem, s *Subspace) *reduced {
+	n, m := p.Dims()
+	r := s.Rank()
+	sys := &reduced{
+		e: p.NewEvaluator(), lambda: s.Lambda, shrink: make([]float64, r),
+		phi: slices.Concat(s.Phi...), x: make([]float64, r*n),
+		psi: slices.Concat(s.Psi...), left: slices.Concat(s.Psi...),
+		zeta: make([]float64, n), xiR: make([]float64, r), shift: make([]float64, r), theta: make([]float64, r),
+	}
+	for i, lambda := range s.Lambda {
+		sys.shrink[i] = 1 / math.Hypot(1, lambda)
+		p.prior.Color(sys.x[i*n:(i+1)*n], s.Phi[i])
+		p.noise.whitenAdjoint(sys.left[i*m : (i+1)*m])
+	}
+	if r > 0 {
+		sys.xMatrix, sys.image = mat.NewDense(r, n, sys.x), mat.NewDense(r, m, nil)
+	}
+	return sys
+}
+
+// split fixes the system of the reference draw ξ.
+func (s *reduced) split(xi []float64) {
+	vec.DotRows(s.xiR, s.phi, len(xi), xi)
+	s.e.problem.Unwhiten(s.zeta, xi)
+}
+
+// place sets the evaluator's U from v_r.
+func (s *reduced) place(vr []float64) {
+	for i := range vr {
+		s.shift[i] = vr[i] - s.xiR[i]
+	}
+	vec.AddRows(s.e.U, s.zeta, s.x, len(s.zeta), s.shift)
+}
+
+// finish stores Θ − ξ_r in r, once the evaluator has G.
+func (s *reduced) finish(r, vr []float64, err error) (bool, error) {
+	if err != nil {
+		return false, unlessUndefined(err)
+	}
+	vec.DotRows(s.theta, s.psi, len(s.e.G), s.e.G)
+	for i := range r {
+		s.theta[i] = s.shrink[i] * (vr[i] + s.lambda[i]*s.theta[i])
+		r[i] = s.theta[i] - s.xiR[i]
+	}
+	return true, nil
+}
+
+func (s *reduced) Residual(r, vr []float64) (bool, error) {
+	s.place(vr)
+	return s.finish(r, vr, s.e.Update())
+}
+
+func (s *reduced) RoughResidual(r, vr []float64) (bool, error) {
+	s.place(vr)
+	s.e.Forward++
+	err := s.rough(s.e.F, s.e.U)
+	if err == nil {
+		err = s.e.problem.residual(s.e.G, s.e.F)
+	}
+	return s.finish(r, vr, err)
+}
+
+// Jacobian stores ∇Θ = (Λ² + I)^(−1/2)·(I + Λ·Ψᵀ·∇G·Φ) in a.
+func (s *reduced) Jacobian(a []float64) (bool, error) {
+	r, m := len(s.lambda), len(s.e.G)
+	if r == 0 {
+		return true, nil
+	}
+	if err := s.e.applyBatch(s.image, s.xMatrix); err != nil {
+		return false, unlessUndefined(err)
+	}
+	vec.MulTransposed(r, r, m, s.left, m, s.image.RawMatrix().Data, m, a, r)
+	for i, shrink := range s.shrink {
+		row, factor := a[i*r:(i+1)*r], shrink*s.lambda[i]
+		for j := range row {
+			row[j] *= factor
+		}
+		row[i] += shrink
+	}
+	return true, nil
+}
+
+// logWeight is −log|det ∇Θ| − ½‖G‖² − ½‖v_r‖² + ½‖Θ‖² at the last residual.
+func (s *reduced) logWeight(vr []float64, logDet float64) float64 {
+	return -logDet - (vec.Dot(s.e.G, s.e.G)+vec.Dot(vr, vr)-vec.Dot(s.theta, s.theta))/2
+}
+
+func unlessUndefined(err error) error {
+	if errors.Is(err, ErrUndefined) {
+		return nil
+	}
+	return err
+}
