@@ -1,0 +1,123 @@
+package pcn
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/rtolab/rtolab/rto/diagnostics"
+)
+
+const (
+	watched     = 33   // components that a pilot follows, evenly spaced
+	pilotBlocks = 2000 // at most
+	// trustedESS is the least ESS that a pilot can estimate well enough to
+	// tell neighbouring steps apart.
+	trustedESS = 200
+)
+
+// A Pilot is a short run at one step size.
+type Pilot struct {
+	Step       float64
+	Acceptance float64
+	// ESS is the median effective sample size of a spread of components. All
+	// pilots have the same length.
+	ESS diagnostics.Value
+
+	// jump is a cautious estimate of the mean squared jump in a step, as a
+	// geometric mean over the components so that their units do not matter.
+	jump float64
+}
+
+// pilot runs the chain for at most the given number of steps.
+func (t *tuner) pilot(ctx context.Context, step float64, steps int) (Pilot, error) {
+	length := (steps + pilotBlocks - 1) / pilotBlocks
+	blocks := steps / length
+	trace := newTrace(t.chain.u, length)
+	accepted := 0
+	for range blocks {
+		count, err := t.advance(ctx, step, length, trace.visit)
+		if err != nil {
+			return Pilot{}, err
+		}
+		accepted += count
+		trace.endBlock()
+	}
+	total := float64(blocks * length)
+	// Discounting by two standard errors of the count keeps a few lucky long
+	// jumps from winning.
+	caution := max(0, 1-2/math.Sqrt(float64(accepted)))
+	return Pilot{
+		Step: step, Acceptance: float64(accepted) / total,
+		ESS: trace.medianESS(accepted), jump: caution * trace.squaredJumps() / total,
+	}, nil
+}
+
+// A trace follows a few components of a chain.
+type trace struct {
+	components     []int
+	state, jumps   []float64
+	mean, variance []float64
+	accumulator    *diagnostics.BlockAccumulator
+	blocks         []diagnostics.Blocks
+}
+
+func newTrace(u []float64, blockLength int) *trace {
+	k := min(watched, len(u))
+	t := &trace{
+		components: make([]int, k), state: make([]float64, k), jumps: make([]float64, k),
+		mean: make([]float64, k), variance: make([]float64, k),
+		accumulator: diagnostics.NewBlockAccumulator(k), blocks: make([]diagnostics.Blocks, k),
+	}
+	for i := range k {
+		t.components[i] = (2*i + 1) * len(u) / (2 * k)
+		t.state[i], t.blocks[i].Length = u[t.components[i]], blockLength
+	}
+	return t
+}
+
+func (t *trace) visit(u []float64, times int) {
+	for i, j := range t.components {
+		d := u[j] - t.state[i]
+		t.jumps[i] += d * d
+		t.state[i] = u[j]
+	}
+	t.accumulator.Add(t.state, times)
+}
+
+func (t *trace) endBlock() {
+	t.accumulator.Flush(t.mean, t.variance)
+	for i := range t.blocks {
+		b := &t.blocks[i]
+		b.Means, b.Variances, b.Last = append(b.Means, t.mean[i]), append(b.Variances, t.variance[i]), append(b.Last, t.state[i])
+	}
+}
+
+// squaredJumps returns the geometric mean of the components' summed squared
+// jumps, which is zero if one of them never moved.
+func (t *trace) squaredJumps() float64 {
+	var sum float64
+	for _, jump := range t.jumps {
+		sum += math.Log(jump)
+	}
+	return math.Exp(sum / float64(len(t.jumps)))
+}
+
+// medianESS is never more than the number of moves that the chain made.
+func (t *trace) medianESS(moves int) diagnostics.Value {
+	var w diagnostics.Workspace
+	sizes := make([]float64, len(t.blocks))
+	for i := range sizes {
+		ess := w.SummarizeBlocks(t.blocks[i : i+1]).ESS
+		if !ess.Defined() {
+			return ess
+		}
+		sizes[i] = ess.X
+	}
+	slices.Sort(sizes)
+	median := min(sizes[(len(sizes)-1)/2], float64(moves))
+	if median < trustedESS {
+		return diagnostics.Value{X: math.NaN(), Reason: "the pilot is too short"}
+	}
+	return diagnostics.Value{X: median}
+}
