@@ -1,0 +1,148 @@
+package heat
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rtolab/rtolab/internal/vec"
+)
+
+// A series integrates M·p′ + K·p = f, p(0) = 0, to several times with one
+// factorization of B = M + τK. With A = B⁻¹M, whose spectrum lies in (0, 1]
+// for every κ,
+//
+//	p(t) = gₜ(A)·B⁻¹f,   gₜ(a) = τ·(1 − exp(−t·(1/a − 1)/τ))/(1 − a),
+//
+// and gₜ(a) is replaced by Σₖ value[t][k]·Tₖ(2a − 1).
+type series struct {
+	shift float64 // τ
+	terms int
+	value [][]float64
+	// slope[t][k] is the coefficient of Tₖ₊₁ in a·Σₖ value[t][k]·Tₖ, times −2τ:
+	// the weight of moment k in the derivative. See [linearization].
+	slope [][]float64
+}
+
+const (
+	maxTerms = 160
+	// samples is the number of Chebyshev points at which gₜ is sampled, both
+	// for its coefficients and for the error of their partial sums.
+	samples = 2 * maxTerms
+)
+
+// newSeries returns the shortest series, over a grid of shifts, whose error
+// at every time and every a is within tolerance·gₜ(a) for the last t.
+func newSeries(times []float64, tolerance float64) (series, error) {
+	first, last := math.Inf(1), slices.Max(times)
+	for _, t := range times {
+		if t > 0 {
+			first = min(first, t)
+		}
+	}
+	if last == 0 {
+		first, last = 1, 1 // every coefficient is zero, whatever the shift
+	}
+
+	// The two ends of the range are the hardest times, so they pick the shift.
+	grid := newChebyshevGrid()
+	s, least := series{terms: maxTerms}, math.Inf(1)
+	for step := -40; step <= 40; step++ {
+		shift := math.Sqrt(first) * math.Sqrt(last) * math.Exp2(float64(step)/8-3)
+		fit := grid.newFit(shift, last)
+		errs := fit.errors(s.terms, first, last)
+		if k := slices.IndexFunc(errs, func(e float64) bool { return e <= tolerance }); k >= 0 && (k+1 < s.terms || errs[k] < least) {
+			s.shift, s.terms, least = shift, k+1, errs[k]
+		}
+	}
+	for ; least <= tolerance && s.terms <= maxTerms; s.terms++ {
+		fit := grid.newFit(s.shift, last)
+		if fit.errors(s.terms, times...)[s.terms-1] <= tolerance {
+			for _, t := range times {
+				value, _ := fit.expand(s.terms, t)
+				s.value, s.slope = append(s.value, value), append(s.slope, slopes(value, s.shift))
+			}
+			return s, nil
+		}
+	}
+	return series{}, fmt.Errorf("heat: times from %g to %g need more than %d terms to reach the tolerance %g; "+
+		"drop the earliest or the latest times, or raise the tolerance", first, last, maxTerms, tolerance)
+}
+
+// slopes multiplies a series by a = (T₀ + T₁)/2, using 2·T₁Tₖ = Tₖ₊₁ + T|ₖ₋₁|.
+func slopes(value []float64, shift float64) []float64 {
+	product := make([]float64, len(value)+1)
+	for k, c := range value {
+		c *= -2 * shift
+		product[k] += c / 2
+		product[k+1] += c / 4
+		product[max(k-1, 1-k)] += c / 4
+	}
+	return product[1:]
+}
+
+// A chebyshevGrid holds Tₖ at the Chebyshev points, one row for each k.
+type chebyshevGrid [][]float64
+
+func newChebyshevGrid() chebyshevGrid {
+	cosine := make([]float64, 4*samples)
+	for i := range cosine {
+		cosine[i] = math.Cos(math.Pi * float64(i) / (2 * samples))
+	}
+	grid := make(chebyshevGrid, maxTerms)
+	for k := range grid {
+		grid[k] = make([]float64, samples)
+		for j := range grid[k] {
+			grid[k][j] = cosine[k*(2*j+1)%len(cosine)]
+		}
+	}
+	return grid
+}
+
+// A fit expands gₜ for one shift.
+type fit struct {
+	grid  chebyshevGrid
+	shift float64
+	scale []float64 // gₜ at the last time
+}
+
+func (g chebyshevGrid) newFit(shift, last float64) fit {
+	f := fit{grid: g, shift: shift}
+	f.scale = f.sample(last)
+	return f
+}
+
+func (f fit) sample(t float64) []float64 {
+	g := make([]float64, samples)
+	for j, x := range f.grid[1] {
+		g[j] = f.shift * -math.Expm1(-t/f.shift*(1-x)/(1+x)) * 2 / (1 - x)
+	}
+	return g
+}
+
+// expand returns the first coefficients of gₜ, and the largest relative error
+// of each partial sum.
+func (f fit) expand(terms int, t float64) (coefficients, errs []float64) {
+	coefficients, errs = make([]float64, terms), make([]float64, terms)
+	rest := f.sample(t)
+	for k, row := range f.grid[:terms] {
+		coefficients[k] = vec.Dot(row, rest) / vec.Dot(row, row)
+		for j := range rest {
+			rest[j] -= coefficients[k] * row[j]
+			errs[k] = max(errs[k], math.Abs(rest[j])/f.scale[j])
+		}
+	}
+	return coefficients, errs
+}
+
+// errors returns the largest error of each partial sum over some times.
+func (f fit) errors(terms int, times ...float64) []float64 {
+	worst := make([]float64, terms)
+	for _, t := range times {
+		_, errs := f.expand(terms, t)
+		for k, e := range errs {
+			worst[k] = max(worst[k], e)
+		}
+	}
+	return worst
+}
