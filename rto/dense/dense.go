@@ -1,0 +1,122 @@
+// Package dense is the original RTO, the paper's Algorithm 1. With Q from a
+// thin QR factorization of ∇H at the MAP point, a proposal solves the n×n
+// system Qᵀ·H(v) = Qᵀ·η for a standard normal η.
+//
+// Its proposals have the same distribution as those of [rto.Proposer] at full
+// rank, but each Newton step costs O(n³). It is kept for comparison.
+package dense
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rtolab/rtolab/internal/newton"
+	"github.com/rtolab/rtolab/internal/random"
+	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/rto"
+)
+
+// Options steers the solve of each proposal. The zero value is a good choice.
+type Options struct {
+	Tolerance     float64 // on ‖Qᵀ·(H − η)‖; zero for 1e-6
+	MaxIterations int     // zero for 100
+}
+
+// A Sampler is the [rto.Sampler] of dense RTO. It holds two n×n matrices.
+type Sampler struct {
+	system *system
+	solver *newton.Solver
+
+	eta, v, r     []float64
+	modeV, modeQH []float64 // v_ref and Qᵀ·H there
+	modeLogWeight float64
+	modeNegative  bool // the sign of the determinant there
+}
+
+// New returns the sampler that is linearized at mode.
+func New(p *rto.Problem, mode *rto.Mode, options Options) (*Sampler, error) {
+	n, m := p.Dims()
+	if len(mode.V) != n {
+		return nil, fmt.Errorf("the mode has %d values but the model has %d parameters", len(mode.V), n)
+	}
+	sys, err := newSystem(p, mode.V)
+	if err != nil {
+		return nil, fmt.Errorf("at the MAP point: %w", err)
+	}
+	s := &Sampler{
+		system: sys, solver: newton.New(n, options.Tolerance, options.MaxIterations),
+		eta: make([]float64, m+n), v: make([]float64, n), r: make([]float64, n), modeV: slices.Clone(mode.V),
+	}
+	if s.modeLogWeight, s.modeNegative, err = s.weigh(mode.V); err != nil {
+		return nil, fmt.Errorf("at the MAP point: %w", err)
+	}
+	s.modeQH = slices.Clone(sys.qh)
+	return s, nil
+}
+
+// ReferenceLogWeight implements [rto.Sampler].
+func (s *Sampler) ReferenceLogWeight() float64 { return s.modeLogWeight }
+
+// Propose implements [rto.Sampler].
+func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal, error) {
+	sys := s.system
+	sys.e.Counts = rto.Counts{}
+	stream := random.New(seed, "dense rto", uint64(index))
+	stream.Normals(s.eta)
+	vec.DotRows(sys.xi, sys.qt, len(s.eta), s.eta)
+
+	result, err := s.solve()
+	proposal := rto.Proposal{LogWeight: math.Inf(-1), Residual: result.Residual, Iterations: result.Iterations}
+	clear(f)
+	if result.Stop == newton.Converged {
+		logDet, negative := 0.0, false
+		if logDet, negative, result.Stop, err = s.solver.LogDet(sys); result.Stop == newton.Converged {
+			proposal.LogWeight, proposal.Reversed = sys.logWeight(logDet), negative != s.modeNegative
+			copy(f, sys.e.F)
+		}
+	}
+	copy(u, sys.e.U)
+	proposal.Status, proposal.Counts = rto.Status(result.Stop), sys.e.Counts
+	return proposal, err
+}
+
+// solve starts where the linearized model has its root, or, if the model is not
+// defined there, at the MAP point.
+func (s *Sampler) solve() (newton.Result, error) {
+	sys := s.system
+	copy(s.r, sys.xi)
+	vec.Axpy(s.r, -1, s.modeQH)
+	// The rows of ∇H = Q·R that are the identity show that Q's are R⁻¹.
+	vec.AddRows(s.v, s.modeV, sys.qt[len(sys.e.G):], len(sys.h), s.r)
+	result, err := s.solver.Newton(sys, s.v)
+	if err == nil && result.Stop == newton.Undefined && result.Iterations == 0 {
+		copy(s.v, s.modeV)
+		return s.solver.Newton(sys, s.v)
+	}
+	return result, err
+}
+
+// LogWeight returns log w(v), the paper's weight at the whitened point v: the
+// proposal density there is (2π)^(−n/2)·exp(−½‖H(v)‖²)/w(v). It is +Inf where
+// the map is singular.
+func (s *Sampler) LogWeight(v []float64) (float64, error) {
+	logWeight, _, err := s.weigh(v)
+	return logWeight, err
+}
+
+func (s *Sampler) weigh(v []float64) (logWeight float64, negative bool, err error) {
+	if err := s.system.project(v); err != nil {
+		return 0, false, err
+	}
+	logDet, negative, stop, err := s.solver.LogDet(s.system)
+	switch {
+	case err != nil:
+		return 0, false, err
+	case stop == newton.Undefined:
+		return 0, false, rto.ErrUndefined
+	case stop == newton.Singular:
+		return math.Inf(1), false, nil
+	}
+	return s.system.logWeight(logDet), negative, nil
+}
