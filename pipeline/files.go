@@ -1,0 +1,123 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+type writableFile interface {
+	io.WriteCloser
+	Sync() error
+}
+
+func createFile(path string) (writableFile, error) {
+	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+// tempName returns an unused name in the temporary folder, which
+// [Store.Collect] leaves alone for as long as this process lives.
+func (s *Store) tempName() (string, error) {
+	dir := filepath.Join(s.dir, tempDir)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return "", err
+	}
+	name, err := s.lease.nextName()
+	return filepath.Join(dir, name), err
+}
+
+// writeSealed writes v to a new file, and syncs it.
+func (s *Store) writeSealed(path string, v any) error {
+	data, err := seal(v)
+	if err != nil {
+		return err
+	}
+	file, err := s.create(path)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	return cmp.Or(err, file.Sync(), file.Close())
+}
+
+// replaceSealed writes v to path in one step.
+func (s *Store) replaceSealed(path string, v any) error {
+	temp, err := s.tempName()
+	if err != nil {
+		return err
+	}
+	if err = cmp.Or(s.writeSealed(temp, v), os.MkdirAll(filepath.Dir(path), 0o777)); err == nil {
+		err = os.Rename(temp, path)
+	}
+	if err != nil {
+		_ = os.Remove(temp) // or else Collect will
+	}
+	return err
+}
+
+func readSealed(path string, into any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	return unseal(data, into)
+}
+
+// setAside moves an entry to the temporary folder, so that it vanishes in one step.
+func (s *Store) setAside(key Key) (string, error) {
+	temp, err := s.tempName()
+	if err != nil {
+		return "", err
+	}
+	return temp, os.Rename(s.entryDir(key), temp)
+}
+
+// discard removes a damaged entry, to make room for a sound one.
+func (s *Store) discard(key Key) error {
+	temp, err := s.setAside(key)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil // another process was quicker
+	} else if err != nil {
+		return err
+	}
+	_ = removeEntryFiles(temp) // or else Collect will
+	return nil
+}
+
+// removeEntryFiles removes a file that stands for an entry, or a folder with the
+// files that an entry may hold. Whatever else is in the folder stays, and so does
+// the folder then.
+func removeEntryFiles(path string) error {
+	if info, err := os.Lstat(path); err != nil || !info.IsDir() {
+		return ignoreMissing(os.Remove(path))
+	}
+	files, err := os.ReadDir(path)
+	foreign := false
+	for _, f := range files {
+		if isEntryFile(f) {
+			err = cmp.Or(err, ignoreMissing(os.Remove(filepath.Join(path, f.Name()))))
+		} else {
+			foreign = true
+		}
+	}
+	if err == nil && !foreign {
+		err = os.Remove(path)
+	}
+	return ignoreMissing(err)
+}
+
+func isEntryFile(f fs.DirEntry) bool {
+	table, ok := strings.CutSuffix(f.Name(), tableSuffix)
+	return f.Type().IsRegular() && (f.Name() == recordFile || ok && isTableName(table))
+}
+
+func ignoreMissing(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}

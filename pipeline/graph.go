@@ -1,0 +1,116 @@
+// Package pipeline runs a graph of stages and keeps their results in a
+// content-addressed cache of Arrow files.
+//
+// A stage's [Key] hashes a readable description: the kind and settings of its
+// [Task], the code it runs and the content of its inputs. [Run] does the stages
+// whose keys are not in the [Store]; [Plan] says which those are, and why.
+//
+// Entries are written aside and renamed into place, and the first one published
+// wins. Doing a stage twice is therefore harmless, and any number of processes
+// may share a store without locks.
+package pipeline
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// A Task is a struct of settings that can compute a stage's tables.
+//
+// Its exported fields, named by their json tags, enter the stage's key and
+// travel to remote workers. They may be numbers, booleans, strings,
+// json.RawMessage, and structs, slices, pointers and string-keyed maps of those.
+// Tags change that:
+//
+//	key:"input"  the digest of a file; a change is explained as one of the file
+//	key:"-"      travels, but is not in the key: a path, a URL, parsed content
+//	json:"-"     neither: a handle that each process fills in for itself
+//
+// Run must depend on nothing but the key's ingredients, and should return soon
+// after ctx is cancelled.
+type Task interface {
+	Kind() string
+	Run(ctx context.Context, w *Work) error
+}
+
+// Code identifies a body of code that a stage runs.
+type Code struct{ Name, Digest string }
+
+// An Input makes an upstream stage's entry available to a task under a role.
+// A role may repeat; its entries keep their order.
+type Input struct {
+	Role  string
+	Stage *Stage
+}
+
+// A Stage is a node of a [Graph]. Only Task, Code and Inputs enter its key.
+type Stage struct {
+	// Name is a stable label such as "noise_sweep/3/batch/7". A rerun is
+	// explained by comparison with the last stage of the same name.
+	Name   string
+	Task   Task
+	Code   []Code
+	Inputs []Input
+	Cost   time.Duration // an estimate, for scheduling and progress
+	Remote bool          // whether an Executor may run it on another host
+	Group  string        // the progress bar that it counts towards
+
+	index    int      // in the graph
+	preamble string   // the description, up to the inputs
+	aliases  []string // the names of equal stages added later
+	err      error    // why it cannot be described
+}
+
+// A Graph is a set of stages. A stage's inputs are added before it, so there is no cycle.
+type Graph struct {
+	stages []*Stage
+	equal  map[[sha256.Size]byte]*Stage
+}
+
+// NewGraph returns an empty graph.
+func NewGraph() *Graph { return &Graph{equal: map[[sha256.Size]byte]*Stage{}} }
+
+// Add adds a stage and returns it, or returns an earlier stage with the same
+// task, code and inputs. Neither the result nor its task may be changed
+// afterwards. A stage that cannot be described fails when the graph is run.
+func (g *Graph) Add(stage Stage) *Stage {
+	s := &stage
+	s.index, s.aliases, s.Inputs = len(g.stages), nil, slices.Clone(s.Inputs)
+	s.preamble, s.err = describeTask(s.Task, s.Code)
+
+	identity := []byte(s.preamble)
+	for _, in := range s.Inputs {
+		if !g.holds(in.Stage) {
+			s.err, s.Inputs = fmt.Errorf("input %q is not a stage of this graph", in.Role), nil
+			break
+		}
+		identity = fmt.Appendf(identity, "%q %d\n", in.Role, in.Stage.index)
+	}
+	if s.err == nil {
+		sum := sha256.Sum256(identity)
+		if earlier := g.equal[sum]; earlier != nil {
+			if earlier.Name != s.Name {
+				earlier.aliases = append(earlier.aliases, s.Name)
+			}
+			return earlier
+		}
+		g.equal[sum] = s
+	}
+	g.stages = append(g.stages, s)
+	return s
+}
+
+// Stages returns the stages in the order they were added: inputs come first.
+func (g *Graph) Stages() []*Stage { return slices.Clone(g.stages) }
+
+func (g *Graph) holds(s *Stage) bool {
+	return s != nil && s.index < len(g.stages) && g.stages[s.index] == s
+}
+
+var errNoTask = errors.New("the stage has no task")
+
+func stageError(s *Stage, err error) error { return fmt.Errorf("%s: %w", s.Name, err) }

@@ -1,0 +1,88 @@
+package pipeline
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rtolab/rtolab/pipeline/internal/settings"
+)
+
+// A Key names an entry. It is the SHA-256 hash of the stage's description.
+type Key [sha256.Size]byte
+
+// ParseKey is the inverse of [Key.String].
+func ParseKey(text string) (Key, error) {
+	b, err := hex.DecodeString(text)
+	if err != nil || len(b) != len(Key{}) || text != strings.ToLower(text) {
+		return Key{}, fmt.Errorf("%q is not a cache key, which is 64 lower-case hexadecimal digits", text)
+	}
+	return Key(b), nil
+}
+
+// String returns the key in hexadecimal.
+func (k Key) String() string { return hex.EncodeToString(k[:]) }
+
+// Short returns the first 12 digits, for messages.
+func (k Key) Short() string { return k.String()[:12] }
+
+// MarshalText implements [encoding.TextMarshaler].
+func (k Key) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, k[:]), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (k *Key) UnmarshalText(text []byte) (err error) {
+	*k, err = ParseKey(string(text))
+	return err
+}
+
+// describeTask returns the part of a description that is known before any
+// upstream stage has run. Each line reads "class label = value".
+func describeTask(task Task, code []Code) (string, error) {
+	if task == nil {
+		return "", errNoTask
+	}
+	lines, err := settings.Describe(task)
+	if err != nil {
+		return "", err
+	}
+	codeLines := make([]string, len(code))
+	for i, c := range code {
+		codeLines[i] = "code " + settings.Word(c.Name) + " = " + settings.Word(c.Digest)
+	}
+	slices.Sort(codeLines)
+	kind := []string{"stage kind = " + settings.Word(task.Kind())}
+	return strings.Join(slices.Concat(kind, lines, slices.Compact(codeLines)), "\n") + "\n", nil
+}
+
+// describe completes the stage's description with the content of its inputs,
+// given in the order of s.Inputs. A nil entry is one that is yet to be made.
+func (s *Stage) describe(inputs []*Entry) []byte {
+	text := append(make([]byte, 0, len(s.preamble)+96*len(inputs)), s.preamble...)
+	seen := map[string]int{}
+	for i, in := range s.Inputs {
+		text = append(append(text, "input "...), settings.Word(in.Role)...)
+		if n := seen[in.Role]; n > 0 {
+			text = append(strconv.AppendInt(append(text, '['), int64(n), 10), ']')
+		}
+		seen[in.Role]++
+		text = append(text, " = "...)
+		if inputs[i] == nil {
+			text = append(text, unknownContent...)
+		} else {
+			text = hex.AppendEncode(text, inputs[i].content[:])
+		}
+		text = append(text, '\n')
+	}
+	return text
+}
+
+const unknownContent = "?"
+
+func (s *Stage) key(inputs []*Entry) Key { return sha256.Sum256(s.describe(inputs)) }
+
+func splitLines(description string) []string {
+	return strings.Split(strings.TrimSuffix(description, "\n"), "\n")
+}

@@ -1,0 +1,10 @@
+//go:build !windows
+
+package pipeline
+
+import (
+	"errors"
+	"syscall"
+)
+
+func processExists(pid int) bool { return !errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) }
