@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/rtolab/rtolab/internal/vec/vectest"
 	"github.com/rtolab/rtolab/rto"
 )
 
@@ -66,9 +67,9 @@ func TestProductsAgree(t *testing.T) {
 		must(t, at.ApplyAdjoint(back, weights))
 		for i := range rows {
 			must(t, at.Apply(one, du.RawRowView(i)))
-			near(t, "Apply", one, want.RawRowView(i), 1e-14)
-			near(t, "ApplyBatch", dy.RawRowView(i), want.RawRowView(i), 1e-14)
-			near(t, "adjoint identity", []float64{floats.Dot(back, du.RawRowView(i))}, []float64{floats.Dot(weights, one)}, 1e-14)
+			vectest.Near(t, "Apply", one, want.RawRowView(i), 1e-14)
+			vectest.Near(t, "ApplyBatch", dy.RawRowView(i), want.RawRowView(i), 1e-14)
+			vectest.Near(t, "adjoint identity", []float64{floats.Dot(back, du.RawRowView(i))}, []float64{floats.Dot(weights, one)}, 1e-14)
 		}
 	})
 }
@@ -84,7 +85,7 @@ func TestHessianDifferencesTheAdjoint(t *testing.T) {
 		must(t, linearize(t, m, step(u, -h, du), nil).ApplyAdjoint(behind, weights))
 		want := step(ahead, -1, behind)
 		floats.Scale(1/(2*h), want)
-		near(t, "Hessian", got, want, 100*h*h*floats.Norm(want, math.Inf(1)))
+		vectest.Near(t, "Hessian", got, want, 100*h*h*floats.Norm(want, math.Inf(1)))
 	})
 }
 
@@ -98,7 +99,7 @@ func TestReuseForgets(t *testing.T) {
 		old := linearize(t, earlier, normals(3, n), nil)
 		must(t, old.Apply(got, normals(4, n)))
 		must(t, linearize(t, m, u, old).Apply(got, du))
-		near(t, "Apply", got, want, 0)
+		vectest.Near(t, "Apply", got, want, 0)
 	}
 }
 

@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/rtolab/rtolab/internal/vec/vectest"
 )
 
 // scattered has both ends, repeats, and several sensors on one face.
@@ -47,18 +49,6 @@ func sample(f func(float64) float64, x []float64) []float64 {
 	return y
 }
 
-func near(t *testing.T, what string, got, want []float64, tolerance float64) {
-	t.Helper()
-	if len(got) != len(want) {
-		t.Fatalf("%s has length %d, want %d", what, len(got), len(want))
-	}
-	for i := range want {
-		if !(math.Abs(got[i]-want[i]) <= tolerance) {
-			t.Fatalf("%s[%d] = %.17g, want %.17g ± %g", what, i, got[i], want[i], tolerance)
-		}
-	}
-}
-
 func evaluate(t *testing.T, m *Model, u []float64) []float64 {
 	t.Helper()
 	y := make([]float64, len(m.sensors))
@@ -88,12 +78,12 @@ func TestReferenceData(t *testing.T) {
 			columns[j] = append(columns[j], value)
 		}
 	}
-	near(t, "sensors", PaperSensors(), columns[0], 0)
+	vectest.Near(t, "sensors", PaperSensors(), columns[0], 0)
 	m := newModel(t, 151, PaperSensors())
 	kappa := sample(TrueConductivity, m.Nodes())
-	near(t, "Observe", m.Observe(kappa), columns[1], 2e-15)
+	vectest.Near(t, "Observe", m.Observe(kappa), columns[1], 2e-15)
 	u := sample(func(k float64) float64 { return math.Log((k - 0.1) / 1.5) }, kappa)
-	near(t, "Evaluate", evaluate(t, m, u), columns[1], 2e-15)
+	vectest.Near(t, "Evaluate", evaluate(t, m, u), columns[1], 2e-15)
 }
 
 // solveTridiagonal assembles the three-point scheme and hands it to LAPACK.
@@ -120,7 +110,7 @@ func TestAgainstTridiagonalSolve(t *testing.T) {
 		x := m.Nodes()
 		u, kappa := normals(1, len(x)), make([]float64, len(x))
 		Conductivity(kappa, u)
-		near(t, "κ", kappa, sample(func(u float64) float64 { return 1.5*math.Exp(u) + 0.1 }, u), 1e-13)
+		vectest.Near(t, "κ", kappa, sample(func(u float64) float64 { return 1.5*math.Exp(u) + 0.1 }, u), 1e-13)
 		p := solveTridiagonal(t, x, kappa)
 		want := sample(func(at float64) (sum float64) {
 			for i := range x {
@@ -129,9 +119,9 @@ func TestAgainstTridiagonalSolve(t *testing.T) {
 			return sum
 		}, sensors)
 		tolerance := 1e-14 + 1e-15*float64(len(x)*len(x)) // the solve's condition number
-		near(t, "Potential", m.Potential(kappa), p, tolerance)
-		near(t, "Observe", m.Observe(kappa), want, tolerance)
-		near(t, "Evaluate", evaluate(t, m, u), m.Observe(kappa), 4e-15)
+		vectest.Near(t, "Potential", m.Potential(kappa), p, tolerance)
+		vectest.Near(t, "Observe", m.Observe(kappa), want, tolerance)
+		vectest.Near(t, "Evaluate", evaluate(t, m, u), m.Observe(kappa), 4e-15)
 	})
 }
 
@@ -139,7 +129,7 @@ func TestSensorsOnNodesAreExact(t *testing.T) {
 	for _, n := range []int{11, 101, 151, 641} {
 		x := newModel(t, n, PaperSensors()).Nodes()
 		m, kappa := newModel(t, n, x), sample(TrueConductivity, x)
-		near(t, "p", m.Observe(kappa), m.Potential(kappa), 0)
+		vectest.Near(t, "p", m.Observe(kappa), m.Potential(kappa), 0)
 	}
 }
 
@@ -170,7 +160,7 @@ func TestRounding(t *testing.T) {
 		want := make([]float64, 2)
 		want[0], _ = p.Float64()
 		want[1], _ = middle.Float64()
-		near(t, "F", evaluate(t, m, u), want, 1e-15)
+		vectest.Near(t, "F", evaluate(t, m, u), want, 1e-15)
 	}
 }
 

@@ -5,13 +5,15 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/rtolab/rtolab/internal/vec/vectest"
 )
 
 func TestPriorIdentities(t *testing.T) {
 	for _, n := range []int{2, 3, 9, 41, 641, 10241} {
 		prior, err := NewPrior(n)
 		must(t, err)
-		near(t, "mean", prior.Mean(), make([]float64, n), 0)
+		vectest.Near(t, "mean", prior.Mean(), make([]float64, n), 0)
 		v, z := normals(1, n), normals(2, n)
 		u, back := make([]float64, n), make([]float64, n)
 		prior.Color(u, v)
@@ -22,10 +24,10 @@ func TestPriorIdentities(t *testing.T) {
 		for j := 1; j < n; j++ {
 			defined = append(defined, math.Sqrt(size)*(u[j]-u[j-1]))
 		}
-		near(t, "the defining equations", defined, v, tolerance)
+		vectest.Near(t, "the defining equations", defined, v, tolerance)
 		prior.Whiten(back, u)
-		near(t, "S⁻¹·S·v", back, v, tolerance)
+		vectest.Near(t, "S⁻¹·S·v", back, v, tolerance)
 		prior.ColorAdjoint(back, z)
-		near(t, "adjoint identity", []float64{floats.Dot(back, v)}, []float64{floats.Dot(z, u)}, 1e-15*size)
+		vectest.Near(t, "adjoint identity", []float64{floats.Dot(back, v)}, []float64{floats.Dot(z, u)}, 1e-15*size)
 	}
 }

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"math"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+var vecKernels = []kernel{
+	{"exp", "dst, x []float64", "", exp},
+	{"axpby", "dst []float64, a float64, x []float64, b float64, y []float64", "", axpby},
+	{"scaledSum", "a float64, x []float64", "float64", scaledSum},
+	{"dot", "x, y []float64", "float64", func(w isa) {
+		Store(w.dot(length("x"), base("x"), base("y")), ReturnIndex(0))
+	}},
+	{"dotRows", "dst, a []float64, stride int, x []float64", "", dotRows},
+	{"dotTile", "k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int", "", dotTile},
+	{"addRows", "dst, base []float64, alpha float64, a []float64, stride int, c []float64", "", addRows},
+	{"mulStrip", "n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, c []float64, ldc int", "", mulStrip},
+}
+
+// exp follows expPortable. Each step is taken for four vectors at once, to hide
+// the latency of Horner's rule.
+func exp(w isa) {
+	const (
+		shifter = 0x1.8p52 + 2*1023
+		ln2High = 0x1.62e42feep-1
+		degree  = 11
+	)
+	dst, x := base("dst"), base("x")
+	w.sweep(length("dst"), []int{4, 1}, []reg.Register{dst, x}, func(c chunk) {
+		r, shifted, p := make([]vector, c.vectors), make([]vector, c.vectors), make([]vector, c.vectors)
+		with := func(constant vector, step func(i int, constant vector)) {
+			for i := range c.vectors {
+				step(i, constant)
+			}
+		}
+		// Given a NaN, VMINPD and VMAXPD return their first operand.
+		with(w.constant(710), func(i int, high vector) { r[i] = w.do(VMINPD, c.operand(at(x), i), high) })
+		with(w.constant(-746), func(i int, low vector) { VMAXPD(r[i], low, r[i]) })
+		with(w.constant(math.Log2E), func(i int, log2E vector) {
+			shifted[i] = w.constant(shifter)
+			VFMADD231PD(log2E, r[i], shifted[i])
+		})
+		k := make([]vector, c.vectors)
+		with(w.constant(shifter), func(i int, s vector) { k[i] = w.do(VSUBPD, s, shifted[i]) })
+		for _, ln2 := range []float64{ln2High, math.Ln2 - ln2High} {
+			with(w.constant(ln2), func(i int, ln2 vector) { VFNMADD231PD(ln2, k[i], r[i]) })
+		}
+		coefficients := variable("expCoefficients")
+		for i := range p {
+			p[i] = w.broadcast(coefficients.Offset(8 * degree))
+		}
+		for power := degree - 1; power >= 0; power-- {
+			with(w.broadcast(coefficients.Offset(8*power)), func(i int, a vector) { VFMADD213PD(a, r[i], p[i]) })
+		}
+		for i := range p {
+			half := w.do(VPSRLQ, U8(1), shifted[i])
+			VPSUBQ(half, shifted[i], shifted[i])
+			for _, exponent := range []vector{half, shifted[i]} {
+				VPSLLQ(U8(52), exponent, exponent)
+				VMULPD(exponent, p[i], p[i])
+			}
+			c.store(p[i], at(dst), i)
+		}
+	})
+}
+
+func axpby(w isa) {
+	a, b := w.argument("a"), w.argument("b")
+	w.elementwise([]string{"x", "y"}, func(c chunk, in []Mem, i int) vector {
+		v := w.do(VMULPD, c.operand(in[1], i), b)
+		VFMADD231PD(c.operand(in[0], i), a, v)
+		return v
+	})
+}
+
+func scaledSum(w isa) {
+	a, x, sums := w.argument("a"), base("x"), w.zeros(8)
+	w.sweep(length("x"), []int{8, 1}, []reg.Register{x}, func(c chunk) {
+		for i := range c.vectors {
+			VFMADD231PD(c.operand(at(x), i), a, sums[i])
+		}
+	})
+	Store(w.total(sums), ReturnIndex(0))
+}
+
+// dot spends its three registers.
+func (w isa) dot(n, x, y reg.Register) reg.Register {
+	sums := w.zeros(4)
+	w.sweep(n, []int{4, 1}, []reg.Register{x, y}, func(c chunk) {
+		for i := range c.vectors {
+			VFMADD231PD(c.operand(at(y), i), c.load(at(x), i), sums[i])
+		}
+	})
+	return w.total(sums)
+}
