@@ -9,14 +9,14 @@ import (
 // An origin is where a value was written.
 type origin struct {
 	source      string // a file's name, or "--set KEY=VALUE"
-	line        int    // 0 for a file as a whole and for the command line
+	line        int    // 0 for a file as a whole
 	commandLine bool
 }
 
 // prefix returns "FILE:LINE: key: " without the parts that are not known.
 func (o origin) prefix(key string) string {
 	prefix := o.source
-	if o.line > 0 {
+	if o.line > 0 && !o.commandLine {
 		prefix += ":" + strconv.Itoa(o.line)
 	}
 	if prefix != "" {

@@ -16,9 +16,7 @@ type scanner struct {
 
 func (s *scanner) here() origin {
 	at := s.at
-	if !at.commandLine {
-		at.line = s.line
-	}
+	at.line = s.line
 	return at
 }
 

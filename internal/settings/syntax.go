@@ -37,7 +37,6 @@ var remedies = []struct{ line, message, remedy string }{
 	{`=[\s\[]*[\pL./~\\]`, `expected value|must start with a digit`, `put quotes around text, as in kind = "rto"`},
 	{`=\s*[-+]?\d`, `top-level item|[Ii]nvalid (float|integer)`, "give a plain number such as 5000 or 1e-5, or put quotes around text"},
 	{`^[^=]*[^\x00-\x7f][^=]*=`, ``, "put quotes around a key that is not plain ASCII"},
-	{``, ``, "each line should be key = value, [table] or a # comment, and each list must end with ]"},
 }
 
 var stringOrComment = regexp.MustCompile(`"(\\.|[^"\\])*"|'[^']*'|#.*`)
@@ -52,13 +51,20 @@ func syntaxError(at origin, text, message string) error {
 		}
 		return `""`
 	})
+	remedy := "each line should be key = value, [table] or a # comment, and each list must end with ]"
+	if at.commandLine {
+		remedy = `write the value as in the file, such as [1, 2] or {kind = "rto"}, in quotes for the shell`
+	}
 	for _, slip := range remedies {
 		if regexp.MustCompile(slip.line).MatchString(code) && regexp.MustCompile(slip.message).MatchString(message) {
-			message += "; " + slip.remedy
+			remedy = slip.remedy
 			break
 		}
 	}
-	return at.errorf("", "%.400s\n    %.120s", message, strings.TrimSpace(line))
+	if at.commandLine {
+		return at.errorf("", "%.200s; %s", message, remedy)
+	}
+	return at.errorf("", "%.200s; %s\n    %.120s", message, remedy, strings.TrimSpace(line))
 }
 
 // lineAt returns the line of a byte offset. A fault at the end of the text
