@@ -8,8 +8,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/rtolab/rtolab/pipeline/internal/process"
 )
 
 // claims gathers what pins and leases need. Each call of update adds what they
@@ -66,7 +69,7 @@ func (c *claims) readLease(path, id string, info fs.FileInfo) error {
 		h = &holder{lives: true} // a lease without its header is being created
 		c.holders[id] = h
 	}
-	if !h.lives || c.store.lease.isIdle(id) {
+	if !h.lives {
 		return nil
 	}
 	file, err := os.Open(path)
@@ -85,8 +88,10 @@ func (c *claims) readLease(path, id string, info fs.FileInfo) error {
 			c.lapsed[path] = info.Size() == 0 && time.Since(info.ModTime()) > remoteSilence
 			return nil
 		}
-		if h.lives = holderLives(lines[1], info.ModTime()); !h.lives {
-			c.lapsed[path] = true
+		h.lives = process.Lives(lines[1], info.ModTime(), remoteSilence)
+		anchored := time.Since(info.ModTime()) < anchorLife && slices.ContainsFunc(lines, c.isLiveAnchor)
+		if !anchored && (!h.lives || c.store.lease.isIdle(id)) {
+			c.lapsed[path] = !h.lives
 			return nil
 		}
 	}
@@ -97,6 +102,11 @@ func (c *claims) readLease(path, id string, info fs.FileInfo) error {
 		}
 	}
 	return nil
+}
+
+func (c *claims) isLiveAnchor(line string) bool {
+	relative, ok := strings.CutPrefix(line, anchorPrefix)
+	return ok && mayExist(filepath.Join(c.store.dir, filepath.FromSlash(relative)))
 }
 
 func (c *claims) readPin(path, id string, info fs.FileInfo) error {

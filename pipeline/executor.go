@@ -32,8 +32,7 @@ func (j *Job) Name() string { return j.stage.Name }
 // Cost returns the stage's estimated cost.
 func (j *Job) Cost() time.Duration { return j.stage.Cost }
 
-// Inputs returns the keys of the entries that the job reads.
-func (j *Job) Inputs() []Key {
+func (j *Job) inputKeys() []Key {
 	keys := make([]Key, len(j.inputs))
 	for i, e := range j.inputs {
 		keys[i] = e.Key()
@@ -57,6 +56,11 @@ func (q *Queue) Store() *Store { return q.runner.store }
 // Build returns the run's [Options.Build].
 func (q *Queue) Build() string { return q.runner.build }
 
+// KeepWhile protects every entry that the run uses or awaits from
+// [Store.Collect], even after this process has died, for as long as a file
+// exists under the store's folder, up to 14 days.
+func (q *Queue) KeepWhile(path string) error { return q.Store().lease.anchor(path) }
+
 // Start reports that a job has been sent out.
 func (q *Queue) Start(job *Job) { q.emit(Event{Kind: Started, Stage: job.stage}) }
 
@@ -78,7 +82,7 @@ func (q *Queue) Decline(job *Job) {
 // and the job is offered again.
 func (q *Queue) Finish(job *Job, entry *Entry, err error) {
 	if errors.Is(err, ErrDamaged) {
-		err = &damagedInputs{job.Inputs(), err}
+		err = &damagedInputs{job.inputKeys(), err}
 	}
 	q.runner.call(func() { q.runner.complete(q.ctx, job, Result{Ran, entry, err}) })
 }

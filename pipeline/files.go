@@ -121,3 +121,10 @@ func ignoreMissing(err error) error {
 	}
 	return err
 }
+
+// mayExist is false only for a file known to be absent: lacking permission to
+// look is no proof.
+func mayExist(path string) bool {
+	_, err := os.Stat(path)
+	return !errors.Is(err, fs.ErrNotExist)
+}

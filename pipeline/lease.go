@@ -5,40 +5,44 @@ import (
 	"crypto/rand"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
-	"strings"
 	"sync"
 	"time"
+
+	"github.com/rtolab/rtolab/pipeline/internal/process"
 )
 
 // A lease tells [Store.Collect] which entries and temporary files a process is
 // using. It is a file of lines: a header, the process, and then keys. A key is
 // appended before its entry is looked up, and Collect reads the leases again
 // after it has set an entry aside, so one of the two always sees the other.
+//
+// A line "while PATH" is an anchor: it keeps the keys claimed after the process
+// has ended, for as long as that file of the store exists.
 type lease struct {
 	dir string
 
-	mu    sync.Mutex
-	id    string
-	file  *os.File // nil until it is needed
-	stop  chan struct{}
-	keys  map[Key]struct{}
-	names int // temporary names given out
-	users int // runs and jobs in progress
+	mu      sync.Mutex
+	id      string
+	stop    chan struct{} // ends the heartbeat; nil while there is no file
+	keys    map[Key]struct{}
+	anchors []string // absolute
+	names   int      // temporary names given out
+	users   int      // runs and jobs in progress
 }
 
 const (
 	leaseHeader = "rtolab lease"
 	leaseSuffix = ".lease"
 	heartbeat   = time.Minute
-	// A process on another host is taken for dead after this long without a
-	// heartbeat. On this host it can be asked, and may be merely suspended.
+	// A process on another host is taken for dead after this long without a heartbeat.
 	remoteSilence = time.Hour
-	localSilence  = 7 * 24 * time.Hour
+	anchorPrefix  = "while "
+	anchorLife    = 14 * 24 * time.Hour
 )
 
 func (l *lease) path() string { return filepath.Join(l.dir, l.id+leaseSuffix) }
@@ -46,11 +50,12 @@ func (l *lease) path() string { return filepath.Join(l.dir, l.id+leaseSuffix) }
 // acquire creates the lease's file if there is none, or if someone has removed
 // it. The caller holds l.mu.
 func (l *lease) acquire() error {
-	if l.file != nil {
+	if l.stop != nil {
 		if _, err := os.Stat(l.path()); !errors.Is(err, fs.ErrNotExist) {
 			return nil
 		}
-		_ = l.close() // it is gone anyway
+		close(l.stop)
+		l.stop = nil
 	}
 	if err := os.MkdirAll(l.dir, 0o777); err != nil {
 		return err
@@ -58,14 +63,10 @@ func (l *lease) acquire() error {
 	var id [16]byte
 	_, _ = rand.Read(id[:]) // never fails
 	l.id = hex.EncodeToString(id[:])
-	file, err := os.OpenFile(l.path(), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
-	if err != nil {
-		return err
+	if err := os.WriteFile(l.path(), []byte(leaseHeader+"\n"+process.Self()+"\n"), 0o666); err != nil {
+		return cmp.Or(err, os.Remove(l.path()))
 	}
-	if _, err := fmt.Fprintf(file, "%s\n%d %s\n", leaseHeader, os.Getpid(), hostIdentity()); err != nil {
-		return cmp.Or(err, file.Close(), os.Remove(l.path()))
-	}
-	l.file, l.keys, l.stop = file, map[Key]struct{}{}, make(chan struct{})
+	l.keys, l.anchors, l.stop = map[Key]struct{}{}, nil, make(chan struct{})
 	go beat(l.path(), l.stop)
 	return nil
 }
@@ -99,12 +100,30 @@ func (l *lease) hold(keys ...Key) {
 		}
 	}
 	if len(lines) > 0 {
-		_, _ = l.file.Write(lines)
-		// Closing any descriptor of a file makes NFS show its writes to other hosts.
-		if file, err := os.OpenFile(l.path(), os.O_WRONLY, 0); err == nil {
-			_ = file.Close()
-		}
+		_ = l.append(lines)
 	}
+}
+
+// anchor makes the lease last for as long as a file exists in the store.
+func (l *lease) anchor(path string) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	relative, err := filepath.Rel(filepath.Dir(l.dir), path)
+	if err := cmp.Or(err, l.acquire()); err != nil {
+		return err
+	}
+	l.anchors = append(l.anchors, path)
+	return l.append([]byte(anchorPrefix + filepath.ToSlash(relative) + "\n"))
+}
+
+// append opens the file each time, since NFS shows writes to other hosts on closing.
+func (l *lease) append(lines []byte) error {
+	file, err := os.OpenFile(l.path(), os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(lines)
+	return cmp.Or(err, file.Close())
 }
 
 // use counts a run or job as in progress until the result is called.
@@ -137,32 +156,13 @@ func (l *lease) nextName() (string, error) {
 func (l *lease) release() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.file == nil {
+	if l.stop == nil {
 		return nil
 	}
-	return l.close()
-}
-
-func (l *lease) close() error {
 	close(l.stop)
-	err := cmp.Or(l.file.Close(), ignoreMissing(os.Remove(l.path())))
-	l.file = nil
-	return err
-}
-
-// hostIdentity is equal for processes that can see one another's process ids.
-// Containers may share a host name, so on Linux it includes the PID namespace.
-func hostIdentity() string {
-	host, _ := os.Hostname()
-	namespace, _ := os.Readlink("/proc/self/ns/pid")
-	return host + "/" + namespace
-}
-
-// holderLives reports whether the process on a lease's second line may still run.
-func holderLives(line string, lastBeat time.Time) bool {
-	number, host, _ := strings.Cut(line, " ")
-	if pid, err := strconv.Atoi(number); err == nil && pid > 0 && host == hostIdentity() {
-		return time.Since(lastBeat) < localSilence && processExists(pid)
+	l.stop = nil
+	if slices.ContainsFunc(l.anchors, mayExist) {
+		return nil
 	}
-	return time.Since(lastBeat) < remoteSilence
+	return ignoreMissing(os.Remove(l.path()))
 }

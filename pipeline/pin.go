@@ -3,10 +3,7 @@ package pipeline
 import (
 	"bytes"
 	"crypto/sha256"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 )
@@ -47,12 +44,6 @@ func (s *Store) Pin(path string, keys []Key) error {
 	return nil
 }
 
-// lives reports whether the pin's file may exist. Lacking permission to look is
-// no proof that it does not.
 func (p *pin) lives(storeDir string) bool {
-	mayExist := func(path string) bool {
-		_, err := os.Stat(path)
-		return !errors.Is(err, fs.ErrNotExist)
-	}
 	return mayExist(p.Path) || p.Relative != "" && mayExist(filepath.Join(storeDir, filepath.FromSlash(p.Relative)))
 }
