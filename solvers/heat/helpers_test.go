@@ -40,14 +40,14 @@ func newPrior(t testing.TB, elements [2]int) *Prior {
 
 func evaluate(t testing.TB, m *Model, u []float64) []float64 {
 	t.Helper()
-	y := make([]float64, len(m.readings))
+	y := make([]float64, m.observations)
 	check(t, m.Evaluate(y, u))
 	return y
 }
 
 func linearize(t testing.TB, m *Model, u []float64) derivatives {
 	t.Helper()
-	at, err := m.Linearize(make([]float64, len(m.readings)), u, nil)
+	at, err := m.Linearize(make([]float64, m.observations), u, nil)
 	check(t, err)
 	return at.(derivatives)
 }

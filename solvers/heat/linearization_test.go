@@ -23,7 +23,7 @@ func forEachProblem(t *testing.T, test func(t *testing.T, m *Model, u []float64)
 
 func TestTaylorRemainderIsThirdOrder(t *testing.T) {
 	forEachProblem(t, func(t *testing.T, m *Model, u []float64) {
-		du, dy := normals(2, len(u)), make([]float64, len(m.readings))
+		du, dy := normals(2, len(u)), make([]float64, m.observations)
 		check(t, linearize(t, m, u).Apply(dy, du))
 		centralError := func(step float64) float64 {
 			y := evaluate(t, m, floats.AddScaledTo(make([]float64, len(u)), u, step, du))

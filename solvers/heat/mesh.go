@@ -22,9 +22,6 @@ func (m mesh) corners(element int) [4]int {
 	return [4]int{first, first + 1, first + m.ny + 1, first + m.ny + 2}
 }
 
-// fixed reports whether a node lies on x1 = 0 or x1 = 3, where p = 0.
-func (m mesh) fixed(node int) bool { return node <= m.ny || node >= m.nx*(m.ny+1) }
-
 // An elementMatrix holds the entry for corners a and b at index a^b: a
 // rectangle's matrices depend only on the directions in which corners differ.
 type elementMatrix [4]float64
@@ -40,43 +37,20 @@ func (m mesh) stiffness() elementMatrix {
 	return elementMatrix{2*along1 + 2*along2, along1 - 2*along2, along2 - 2*along1, -along1 - along2}
 }
 
-// load returns M times the nodal forcing, with zero at the fixed nodes.
-func (m mesh) load(f Forcing) []float64 {
-	nodal, load := make([]float64, m.nodes()), make([]float64, m.nodes())
-	for node := range nodal {
-		nodal[node] = f.at(float64(node/(m.ny+1))*m.h1, float64(node%(m.ny+1))*m.h2)
-	}
-	mass := m.mass()
+// position returns the coordinates of a node.
+func (m mesh) position(node int) (x1, x2 float64) {
+	return float64(node/(m.ny+1)) * m.h1, float64(node%(m.ny+1)) * m.h2
+}
+
+// multiply stores in dst the product of x and the matrix assembled from e.
+func (m mesh) multiply(dst []float64, e elementMatrix, x []float64) {
+	clear(dst)
 	for element := range m.elements() {
 		corners := m.corners(element)
 		for a, row := range corners {
-			if m.fixed(row) {
-				continue
-			}
 			for b, column := range corners {
-				load[row] += mass[a^b] * nodal[column]
+				dst[row] += e[a^b] * x[column]
 			}
 		}
 	}
-	return load
-}
-
-// A sensor reads Σ weights[c]·p[nodes[c]].
-type sensor struct {
-	nodes   [4]int
-	weights [4]float64
-}
-
-// sensorAt interpolates bilinearly. Fixed nodes get the weight zero.
-func (m mesh) sensorAt(x1, x2 float64) sensor {
-	s1, s2 := x1/width*float64(m.nx), x2/height*float64(m.ny)
-	i, j := min(int(s1), m.nx-1), min(int(s2), m.ny-1)
-	s1, s2 = s1-float64(i), s2-float64(j)
-	s := sensor{m.corners(i*m.ny + j), [4]float64{(1 - s1) * (1 - s2), (1 - s1) * s2, s1 * (1 - s2), s1 * s2}}
-	for c, node := range s.nodes {
-		if m.fixed(node) {
-			s.weights[c] = 0
-		}
-	}
-	return s
 }

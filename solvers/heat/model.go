@@ -10,60 +10,66 @@ package heat
 import (
 	"cmp"
 	"fmt"
-	"math"
+	"sync"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/cpu"
 	"github.com/rtolab/rtolab/internal/vec"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/heat/internal/strips"
 )
 
 // A Model maps u = log κ, one value an element with x2 running fastest, to the
 // observations. It implements [rto.Differentiable].
 type Model struct {
-	mesh     mesh
-	series   series
-	load     []float64
-	sensors  []sensor
-	readings []reading
+	mesh         mesh
+	plan         *strips.Plan
+	series       series
+	load         []float64 // the field f
+	sensors      []sensor
+	observations int
+	idle         sync.Pool // of *linearization, for Evaluate
 }
 
-type reading struct{ sensor, time int }
-
 // New returns the model that c describes.
-func New(c Config) (*Model, error) {
+func New(c Config) (*Model, error) { return newAtLevel(c, cpu.Best()) }
+
+func newAtLevel(c Config, level cpu.Level) (*Model, error) {
 	if err := c.validate(); err != nil {
 		return nil, err
 	}
-	m := &Model{mesh: newMesh(c.Elements)}
-	m.load = m.mesh.load(c.Forcing)
-	var times []float64
-	for _, o := range c.Observations {
-		m.readings = append(m.readings, reading{index(&m.sensors, m.mesh.sensorAt(o.X1, o.X2)), index(&times, o.T)})
-	}
+	m := &Model{mesh: newMesh(c.Elements), observations: len(c.Observations)}
+	m.plan = strips.NewPlan(strips.NewLayout(lanes.Kernels{Level: level}, m.mesh.nx, m.mesh.ny))
+	m.load = m.newLoad(c.Forcing)
+	m.idle.New = func() any { return m.newLinearization() }
 	var err error
-	if m.series, err = newSeries(times, cmp.Or(c.Tolerance, defaultTolerance)); err != nil {
+	if m.series, err = newSeries(m.placeSensors(c.Observations), cmp.Or(c.Tolerance, defaultTolerance)); err != nil {
 		return nil, err
 	}
 	return m, nil
 }
 
-func index[T comparable](list *[]T, x T) int {
-	for i, y := range *list {
-		if x == y {
-			return i
-		}
+// newLoad returns M times the nodal forcing, as a field.
+func (m *Model) newLoad(f Forcing) []float64 {
+	nodal, load := make([]float64, m.mesh.nodes()), make([]float64, m.mesh.nodes())
+	for node := range nodal {
+		nodal[node] = f.at(m.mesh.position(node))
 	}
-	*list = append(*list, x)
-	return len(*list) - 1
+	m.mesh.multiply(load, m.mesh.mass(), nodal)
+	field := lanes.Make(m.plan.FieldSize(1))
+	for node, value := range load {
+		field[m.index(node)] = value
+	}
+	return field
+}
+
+// index returns the place of a node in a field of one column.
+func (m *Model) index(node int) int {
+	return m.plan.Index(m.plan.Slot(node/(m.mesh.ny+1), node%(m.mesh.ny+1)), 0, 1)
 }
 
 // Dims returns the numbers of elements and observations.
-func (m *Model) Dims() (n, observations int) { return m.mesh.elements(), len(m.readings) }
+func (m *Model) Dims() (elements, observations int) { return m.mesh.elements(), m.observations }
 
 // Centres returns the coordinates of the element centres, x2 running fastest.
 func (m *Model) Centres() (x1, x2 []float64) {
@@ -74,13 +80,29 @@ func (m *Model) Centres() (x1, x2 []float64) {
 	return x1, x2
 }
 
-// Evaluate stores the observations in y.
+// Evaluate stores the observations in y. If κ overflows, or the factorization
+// fails, the error is [rto.ErrUndefined].
 func (m *Model) Evaluate(y, u []float64) error {
-	_, err := m.Linearize(y, u, nil)
-	return err
+	l := m.idle.Get().(*linearization)
+	defer m.idle.Put(l)
+	return l.moveTo(y, u)
 }
 
-// Potential returns p at time t on all nodes, x2 running fastest.
+// Linearize is Evaluate that also returns the exact derivative of the discrete
+// model. The derivative is an [rto.BatchApplier] and an [rto.Jacobianer].
+func (m *Model) Linearize(y, u []float64, reuse rto.Linearization) (rto.Linearization, error) {
+	l, ok := reuse.(*linearization)
+	if !ok || l.Model != m {
+		l = m.newLinearization()
+	}
+	if err := l.moveTo(y, u); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+// Potential returns p at any time t ≥ 0 on all nodes of the mesh, x2 running
+// fastest. It is meant for plots, and integrates to a tolerance of 1e-9.
 func (m *Model) Potential(u []float64, t float64) ([]float64, error) {
 	if !validTime(t) {
 		return nil, fmt.Errorf("heat: the time is %g; it must be finite and not negative", t)
@@ -89,142 +111,34 @@ func (m *Model) Potential(u []float64, t float64) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	at, err := (&Model{mesh: m.mesh, series: s, load: m.load}).Linearize(nil, u, nil)
-	if err != nil {
+	l := (&Model{mesh: m.mesh, plan: m.plan, series: s, load: m.load}).newLinearization()
+	if err := l.moveTo(nil, u); err != nil {
 		return nil, err
 	}
-	p := make([]float64, m.mesh.nodes())
-	for k, v := range at.(*linearization).basis {
-		vec.Axpy(p, s.value[0][k], v)
+	field, p := make([]float64, len(m.load)), make([]float64, m.mesh.nodes())
+	vec.AddRows(field, field, l.forward.term(0), l.forward.stride, s.value[0])
+	for node := range p {
+		p[node] = field[m.index(node)]
 	}
-	return p, nil
+	return p, defined(p)
 }
 
-type linearization struct {
-	*Model
-	kappa    []float64
-	factor   blas64.TriangularBand
-	basis    [][]float64
-	jacobian *mat.Dense
-}
-
-// Linearize stores the observations in y and returns their derivative.
-func (m *Model) Linearize(y, u []float64, _ rto.Linearization) (rto.Linearization, error) {
-	l := &linearization{Model: m, kappa: make([]float64, len(u))}
-	vec.Exp(l.kappa, u)
-	n, k := m.mesh.nodes(), m.mesh.ny+2
-	b := blas64.SymmetricBand{Uplo: blas.Upper, N: n, K: k, Stride: k + 1, Data: make([]float64, n*(k+1))}
-	mass, stiffness := m.mesh.mass(), m.mesh.stiffness()
-	for e, kappa := range l.kappa {
-		corners := m.mesh.corners(e)
-		for a, i := range corners {
-			for c, j := range corners {
-				if i == j || i < j && !m.mesh.fixed(i) && !m.mesh.fixed(j) {
-					b.Data[i*b.Stride+j-i] += mass[a^c] + m.series.shift*kappa*stiffness[a^c]
-				}
-			}
-		}
+func defined(x []float64) error {
+	if !vec.Finite(x) {
+		return rto.ErrUndefined
 	}
-	var ok bool
-	if l.factor, ok = lapack64.Pbtrf(b); !ok || !linalg.Finite(l.kappa) {
-		return nil, rto.ErrUndefined
-	}
-	l.basis = l.chebyshev(m.load, 1)
-	for i, r := range m.readings {
-		y[i] = 0
-		s := m.sensors[r.sensor]
-		for k, v := range l.basis {
-			for c, node := range s.nodes {
-				y[i] += m.series.value[r.time][k] * s.weights[c] * v[node]
-			}
-		}
-		if math.IsNaN(y[i]) {
-			return nil, rto.ErrUndefined
-		}
-	}
-	return l, nil
-}
-
-func (l *linearization) chebyshev(load []float64, kind float64) (basis [][]float64) {
-	mass := l.mesh.mass()
-	for k := range l.series.terms {
-		v := make([]float64, len(load))
-		if k == 0 {
-			copy(v, load)
-		} else {
-			for e := range l.kappa {
-				corners := l.mesh.corners(e)
-				for a, i := range corners {
-					if !l.mesh.fixed(i) {
-						for c, j := range corners {
-							v[i] += mass[a^c] * basis[k-1][j]
-						}
-					}
-				}
-			}
-		}
-		lapack64.Pbtrs(l.factor, blas64.General{Rows: len(v), Cols: 1, Stride: 1, Data: v})
-		for i := range v {
-			if k == 1 {
-				v[i] = kind * (2*v[i] - basis[0][i])
-			} else if k > 1 {
-				v[i] = 2*(2*v[i]-basis[k-1][i]) - basis[k-2][i]
-			}
-		}
-		basis = append(basis, v)
-	}
-	return basis
-}
-
-func (l *linearization) matrix() *mat.Dense {
-	if l.jacobian != nil {
-		return l.jacobian
-	}
-	l.jacobian = mat.NewDense(len(l.readings), len(l.kappa), nil)
-	stiffness := l.mesh.stiffness()
-	for which, s := range l.sensors {
-		load := make([]float64, len(l.load))
-		for c, node := range s.nodes {
-			load[node] = s.weights[c]
-		}
-		adjoint := l.chebyshev(load, 2)
-		moments := mat.NewDense(l.series.terms, len(l.kappa), nil)
-		raw := moments.RawMatrix()
-		for e, kappa := range l.kappa {
-			c := l.mesh.corners(e)
-			for j, v := range l.basis {
-				var q [4]float64
-				for a := range 4 {
-					for b := range 4 {
-						q[a] += float64(min(j+1, 2)) * kappa * stiffness[a^b] * v[c[b]]
-					}
-				}
-				for i, w := range adjoint[:len(adjoint)-j] {
-					raw.Data[(i+j)*raw.Stride+e] += q[0]*w[c[0]] + q[1]*w[c[1]] + q[2]*w[c[2]] + q[3]*w[c[3]]
-				}
-			}
-		}
-		for i, r := range l.readings {
-			if r.sensor == which {
-				row := l.jacobian.RawRowView(i)
-				vec.AddRows(row, row, raw.Data, raw.Stride, l.series.slope[r.time])
-			}
-		}
-	}
-	return l.jacobian
-}
-
-func (l *linearization) Jacobian(dst *mat.Dense) error { dst.Copy(l.matrix()); return nil }
-
-func (l *linearization) ApplyBatch(dy, du *mat.Dense) error { dy.Mul(du, l.matrix().T()); return nil }
-
-func (l *linearization) Apply(dy, du []float64) error {
-	vec.DotRows(dy, l.matrix().RawMatrix().Data, len(du), du)
 	return nil
 }
 
-func (l *linearization) ApplyAdjoint(du, dy []float64) error {
-	clear(du)
-	vec.AddRows(du, du, l.matrix().RawMatrix().Data, len(du), dy)
+// checkShape returns an error unless an argument has the size that it needs.
+func checkShape(what string, got, want int) error {
+	if got != want {
+		return fmt.Errorf("heat: got %d %s, want %d", got, what, want)
+	}
 	return nil
+}
+
+// fits returns an error unless the sizes are those of the model.
+func (m *Model) fits(elements, observations int) error {
+	return cmp.Or(checkShape("values of u", elements, m.mesh.elements()), checkShape("observations", observations, m.observations))
 }

@@ -171,7 +171,7 @@ func TestOnlyTimeZero(t *testing.T) {
 
 func TestUndefinedConductivity(t *testing.T) {
 	m := newModel(t, scattered([2]int{9, 5}, 2))
-	y := make([]float64, len(m.readings))
+	y := make([]float64, m.observations)
 	for _, bad := range []float64{800, math.Inf(1), math.NaN()} {
 		for e := range 45 {
 			u := make([]float64, 45)

@@ -154,16 +154,7 @@ func (p *Prior) apply(t transform, dst, src []float64) {
 func (p *Prior) Whiten(dst, z []float64) {
 	nx, ny := p.mesh.nx, p.mesh.ny
 	centres := mesh{nx - 1, ny - 1, p.mesh.h1, p.mesh.h2}
-	stiffness := centres.stiffness()
-	clear(dst)
-	for element := range centres.elements() {
-		corners := centres.corners(element)
-		for a, row := range corners {
-			for b, column := range corners {
-				dst[row] += stiffness[a^b] * z[column]
-			}
-		}
-	}
+	centres.multiply(dst, centres.stiffness(), z)
 	for i := range dst {
 		mass := share(i/ny, nx) * share(i%ny, ny) * centres.h1 * centres.h2
 		dst[i] = (dst[i] + p.gamma*mass*z[i]) / (p.amplitude * math.Sqrt(mass))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 )
 
 // A series integrates M·p′ + K·p = f, p(0) = 0, to several times with one
@@ -14,18 +15,18 @@ import (
 //
 //	p(t) = gₜ(A)·B⁻¹f,   gₜ(a) = τ·(1 − exp(−t·(1/a − 1)/τ))/(1 − a),
 //
-// and gₜ(a) is replaced by Σₖ value[t][k]·Tₖ(2a − 1).
+// and gₜ(a) is replaced by Σₖ value[t][k]·Uₖ(2a − 1). It is Chebyshev's
+// expansion, rewritten in the polynomials of the second kind because those of
+// the derivative are of that kind.
 type series struct {
 	shift float64 // τ
 	terms int
 	value [][]float64
-	// slope[t][k] is the coefficient of Tₖ₊₁ in a·Σₖ value[t][k]·Tₖ, times −2τ:
-	// the weight of moment k in the derivative. See [linearization].
-	slope [][]float64
+	slope [][]float64 // slope[t][k] is the weight of moment k; see [linearization]
 }
 
 const (
-	maxTerms = 160
+	maxTerms = lanes.MaxTerms
 	// samples is the number of Chebyshev points at which gₜ is sampled, both
 	// for its coefficients and for the error of their partial sums.
 	samples = 2 * maxTerms
@@ -60,7 +61,7 @@ func newSeries(times []float64, tolerance float64) (series, error) {
 		if fit.errors(s.terms, times...)[s.terms-1] <= tolerance {
 			for _, t := range times {
 				value, _ := fit.expand(s.terms, t)
-				s.value, s.slope = append(s.value, value), append(s.slope, slopes(value, s.shift))
+				s.value, s.slope = append(s.value, secondKind(value)), append(s.slope, slopes(value, s.shift))
 			}
 			return s, nil
 		}
@@ -69,16 +70,36 @@ func newSeries(times []float64, tolerance float64) (series, error) {
 		"drop the earliest or the latest times, or raise the tolerance", first, last, maxTerms, tolerance)
 }
 
-// slopes multiplies a series by a = (T₀ + T₁)/2, using 2·T₁Tₖ = Tₖ₊₁ + T|ₖ₋₁|.
-func slopes(value []float64, shift float64) []float64 {
-	product := make([]float64, len(value)+1)
-	for k, c := range value {
-		c *= -2 * shift
-		product[k] += c / 2
-		product[k+1] += c / 4
-		product[max(k-1, 1-k)] += c / 4
+// secondKind rewrites Σ cₖ·Tₖ by T₀ = U₀ and 2Tₖ = Uₖ − Uₖ₋₂.
+func secondKind(c []float64) []float64 {
+	half := make([]float64, len(c))
+	for k := range c {
+		half[k] = c[k] / float64(min(k+1, 2))
 	}
-	return product[1:]
+	return differences(half)
+}
+
+// differences returns the coefficients of the xₖ in Σ cₖ·(xₖ − xₖ₋₂).
+func differences(c []float64) []float64 {
+	for k := 2; k < len(c); k++ {
+		c[k-2] -= c[k]
+	}
+	return c
+}
+
+// slopes returns the weights of the moments in the derivative of Σ cₖ·Tₖ. With
+// X = 2A − I, the solution is h(X)·M⁻¹f for h = (1 + X)/2·Σ cₖ·Tₖ, and
+//
+//	dTₖ₊₁ = Σ Uᵢ·dX·(Uⱼ − Uⱼ₋₂) over i + j = k,   dX = −2τ·B⁻¹·dK·A.
+func slopes(c []float64, shift float64) []float64 {
+	h := make([]float64, len(c)+1) // times −2τ
+	for k := range c {
+		part := -2 * shift * c[k] / 4
+		h[k] += 2 * part
+		h[k+1] += part // 2·T₁·Tₖ = Tₖ₊₁ + T|ₖ₋₁|
+		h[max(k-1, 1-k)] += part
+	}
+	return differences(h[1:])
 }
 
 // A chebyshevGrid holds Tₖ at the Chebyshev points, one row for each k.

@@ -1,0 +1,93 @@
+package heat
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/rtolab/rtolab/internal/cputime"
+	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/solvers/heat/internal/speed"
+)
+
+// paperProblem returns the paper's inverse problem on a mesh. Its truth is the
+// first prior draw whose signal is 9 to 11 times the noise.
+func paperProblem(t testing.TB, elements [2]int) *rto.Problem {
+	const sigma = 3e-7
+	c := PaperConfig()
+	c.Elements = elements
+	m := newModel(t, c)
+	sigmas := make([]float64, m.observations)
+	floats.AddConst(sigma, sigmas)
+	noise, err := rto.IndependentNoise(sigmas)
+	check(t, err)
+	for seed := uint64(1); ; seed++ {
+		y := evaluate(t, m, priorDraw(t, elements, seed))
+		if signal := floats.Norm(y, 2) / floats.Norm(sigmas, 2); math.Abs(signal-10) <= 1 {
+			floats.AddScaled(y, sigma, normals(0, len(y)))
+			p, err := rto.NewProblem(m, newPrior(t, elements), noise, y)
+			check(t, err)
+			return p
+		}
+	}
+}
+
+// BenchmarkDraw reports the mean processor time of whole draws, weight included.
+func BenchmarkDraw(b *testing.B) {
+	for _, elements := range [][2]int{{120, 40}, {60, 20}, {240, 80}} {
+		b.Run(fmt.Sprintf("%dx%d", elements[0], elements[1]), func(b *testing.B) {
+			p := paperProblem(b, elements)
+			mode, err := rto.FindMode(b.Context(), p, rto.ModeOptions{})
+			check(b, err)
+			subspace, err := rto.NewSubspace(p, mode)
+			check(b, err)
+			for _, threshold := range []float64{1, 1e-2, 1e-4} {
+				b.Run(fmt.Sprint(threshold), func(b *testing.B) { benchmarkDraws(b, p, mode, subspace.Truncate(threshold)) })
+			}
+		})
+	}
+}
+
+func benchmarkDraws(b *testing.B, p *rto.Problem, mode *rto.Mode, subspace *rto.Subspace) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	sampler, err := rto.NewProposer(p, mode, subspace, rto.ProposerOptions{Broyden: true})
+	check(b, err)
+	n, m := p.Dims()
+	u, y := make([]float64, n), make([]float64, m)
+	var draws, solves, failed int
+	start := cputime.Thread()
+	for ; b.Loop(); draws++ {
+		proposal, err := sampler.Propose(u, y, 1, draws)
+		check(b, err)
+		solves += proposal.Forward
+		if proposal.Status != rto.Converged {
+			failed++
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric((cputime.Thread()-start).Seconds()*1e3/float64(draws), "ms")
+	b.ReportMetric(float64(solves)/float64(draws), "solves")
+	b.ReportMetric(float64(subspace.Rank()), "rank")
+	b.ReportMetric(float64(failed), "failed")
+}
+
+// BenchmarkParts times what the samplers ask of the model and the prior.
+func BenchmarkParts(b *testing.B) {
+	c := PaperConfig()
+	m, prior, u := newModel(b, c), newPrior(b, c.Elements), priorDraw(b, c.Elements, 1)
+	at, y, v := linearize(b, m, u).(*linearization), make([]float64, m.observations), make([]float64, len(u))
+	du, dy, jacobian := normalMatrix(1, 42, len(u)), mat.NewDense(42, len(y), nil), mat.NewDense(len(y), len(u), nil)
+	measure := func(name string, f func() error) { speed.Measure(b, name, 0, func() { check(b, f()) }) }
+	speed.Measure(b, "New", 0, func() { newModel(b, c) })
+	speed.Measure(b, "Color", 0, func() { prior.Color(v, u) })
+	measure("Evaluate", func() error { return m.Evaluate(y, u) })
+	measure("Apply", func() error { return at.Apply(y, u) })
+	measure("ApplyAdjoint", func() error { return at.ApplyAdjoint(v, y) })
+	measure("ApplyBatch42", func() error { at.fluxCurrent = false; return at.ApplyBatch(dy, du) })
+	measure("Jacobian", func() error { return at.Jacobian(jacobian) })
+}

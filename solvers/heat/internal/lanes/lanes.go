@@ -1,0 +1,59 @@
+// Package lanes holds the kernels of the heat model. Each is a scalar algorithm
+// run on several problems of one shape at once, one in each lane of a vector.
+// No kernel moves a number from one lane to another, so a portable twin is
+// simply the kernel with one lane.
+//
+// Every array of float64 is an array of vectors. Its length and its strides
+// count numbers; the indices in a [Pattern], an [Entry] or an [Update] count
+// vectors, and the assembly trusts them. An array with several columns keeps a
+// node's columns together.
+package lanes
+
+//go:generate go -C ../../../../tools/heatkernels run .
+
+import (
+	"unsafe"
+
+	"github.com/rtolab/rtolab/internal/cpu"
+)
+
+// MaxColumns is the most columns that a kernel takes at once.
+const MaxColumns = 4
+
+// Kernels are the kernels of one level.
+type Kernels struct{ Level cpu.Level }
+
+// Width returns the number of lanes.
+func (k Kernels) Width() int {
+	return [...]int{cpu.Portable: 1, cpu.AVX2: 4, cpu.AVX512: 8}[k.Level]
+}
+
+const cacheLine = 8 // numbers
+
+// Make returns n zeros that start a cache line. Only speed depends on that.
+func Make(n int) []float64 {
+	x := make([]float64, n+cacheLine)
+	skip := int(-uintptr(unsafe.Pointer(&x[0])) / 8 % cacheLine)
+	return x[skip : skip+n : skip+n]
+}
+
+// Stride rounds n up to an odd number of cache lines, so that rows that far
+// apart do not compete for one set of the cache.
+func Stride(n int) int { return ((n+cacheLine-1)/cacheLine | 1) * cacheLine }
+
+// Peak does nothing but multiply and add, and returns the number of flops.
+func (k Kernels) Peak(rounds int) int {
+	var sink [Pivots * MaxColumns * cacheLine]float64
+	k.peak(sink[:], rounds)
+	return 2 * Pivots * MaxColumns * k.Width() * rounds
+}
+
+func peakPortable(sink []float64, rounds int) {
+	x := sink[0]
+	a, b, c, d, e, f := sink[0], sink[1], sink[2], sink[3], sink[4], sink[5]
+	for range rounds {
+		a, b, c, d, e, f = a*x+x, b*x+x, c*x+x, d*x+x, e*x+x, f*x+x
+		a, b, c, d, e, f = a*x+x, b*x+x, c*x+x, d*x+x, e*x+x, f*x+x
+	}
+	sink[0] = a + b + c + d + e + f
+}

@@ -1,0 +1,92 @@
+package lanes
+
+// The kernels here work on lines: the nodes, or the elements, at one x1.
+
+// Mass stores in dst the mass matrix of a line, tridiag(1, 4, 1) with 2 at both
+// ends, times the weighted sum of three lines.
+func (k Kernels) Mass(dst, left, centre, right []float64, columns int, weights *[3]float64) {
+	n := len(dst)
+	k.mass(dst, left[:n], centre[:n], right[:n], columns, weights)
+}
+
+func massPortable(dst, left, centre, right []float64, columns int, weights *[3]float64) {
+	a, b, c := weights[0], weights[1], weights[2]
+	for i := range columns {
+		below, carry := a*left[i]+b*centre[i]+c*right[i], 0.0
+		for next := i + columns; next < len(dst); i, next = next, next+columns {
+			above := a*left[next] + b*centre[next] + c*right[next]
+			both := below + above
+			dst[i] = carry + below + both
+			below, carry = above, both+above
+		}
+		dst[i] = carry
+	}
+}
+
+// Recur subtracts 2·last + beforeLast from z.
+func (k Kernels) Recur(z, last, beforeLast []float64) { k.recur(z, last[:len(z)], beforeLast[:len(z)]) }
+
+func recurPortable(z, last, beforeLast []float64) {
+	for i := range z {
+		z[i] = z[i] - 2*last[i] - beforeLast[i]
+	}
+}
+
+// Flux multiplies the values at the corners of each element of a line by
+// κ·stiffness, whose entry for corners a and b is at a^b. Corners 0 and 1 are
+// on the left line of nodes, 2 and 3 on the right. The products sum to zero, so
+// only those for corners 1 to 3 are stored, element e's at dst[e·stride].
+func (k Kernels) Flux(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64) {
+	w, n := k.Width(), len(kappa)
+	k.flux(dst[:(n/w-1)*stride+3*w], stride, left[:n+w], right[:n+w], kappa, stiffness)
+}
+
+func fluxPortable(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64) {
+	s := *stiffness
+	for e, scale := range kappa {
+		a, b, c := left[e+1]-left[e], right[e]-left[e], right[e+1]-left[e]
+		q := dst[e*stride:][:3]
+		q[0] = scale * (s[0]*a + s[3]*b + s[2]*c)
+		q[1] = scale * (s[3]*a + s[0]*b + s[1]*c)
+		q[2] = scale * (s[2]*a + s[1]*b + s[0]*c)
+	}
+}
+
+// Convolve stores, for each element of a line and each column of z, the moments
+//
+//	νₖ = Σ zᵢ·fluxⱼ over i + j = k and over the element's corners.
+//
+// left and right are lines of z₀, and those of zᵢ follow at i·stride. flux holds
+// each element's terms together, as [Kernels.Flux] stores them. Moment k of
+// column c goes to row k·columns + c of dst.
+func (k Kernels) Convolve(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int) {
+	w := k.Width()
+	reach := (terms-1)*stride + (elements+1)*columns*w
+	k.convolve(dst[:(terms*columns-1)*dstStride+elements*w], dstStride,
+		left[:reach], right[:reach], stride, columns, flux[:3*terms*elements*w], terms, elements)
+}
+
+// MaxTerms is the most terms that [Kernels.Convolve] takes.
+const MaxTerms = 160
+
+func convolvePortable(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int) {
+	var space [MaxTerms][3]float64
+	rises := space[:terms]
+	for e := range elements {
+		q := flux[3*terms*e:][:3*terms]
+		for c := range columns {
+			for i := range rises {
+				at := i*stride + e*columns + c
+				rises[i] = [3]float64{left[at+columns] - left[at], right[at] - left[at], right[at+columns] - left[at]}
+			}
+			for k := range terms {
+				var sum float64
+				for j := range k + 1 {
+					rise, flux := &rises[k-j], q[3*j:3*j+3:3*j+3]
+					sum += rise[0]*flux[0] + rise[1]*flux[1] + rise[2]*flux[2]
+				}
+				dst[(k*columns+c)*dstStride+e] = sum
+			}
+		}
+	}
+}

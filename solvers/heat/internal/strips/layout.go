@@ -1,0 +1,80 @@
+// Package strips solves with finite element matrices on a rectangular grid whose
+// first and last lines of nodes are held at zero.
+//
+// The grid is cut into congruent strips, one for each lane of a vector. One
+// sparse Cholesky factorization, in nested dissection order, then eliminates
+// the inside of every strip at once. What remains is a small block tridiagonal
+// system on the cuts between strips.
+package strips
+
+import "github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+
+// A Layout places the nodes and elements of a grid in the lanes.
+//
+// A field is an array of values at the nodes: by line (along x1), then by
+// position in the line (along x2), then by column, then by lane. A node on a
+// cut is in two strips. A solution has its value in both; a load is the sum of
+// the two. If the grid does not fill the strips, it is padded at the right with
+// nodes held at zero.
+type Layout struct {
+	lanes.Kernels
+	NX, NY int // elements of the whole grid
+	Span   int // elements across one strip
+	Lanes  int
+}
+
+// NewLayout returns the layout of nx×ny elements.
+func NewLayout(k lanes.Kernels, nx, ny int) Layout {
+	return Layout{Kernels: k, NX: nx, NY: ny, Span: (nx + k.Width() - 1) / k.Width(), Lanes: k.Width()}
+}
+
+// node numbers the nodes of one strip. Spare ones follow the last line, to fill
+// up the last panel.
+func (l *Layout) node(line, j int) int32 { return int32(line*(l.NY+1) + j) }
+
+func (l *Layout) nodes() int { return int(l.node(l.Span+1, lanes.Pivots-1)) }
+
+// FieldSize returns the length of a field.
+func (l *Layout) FieldSize(columns int) int { return l.nodes() * columns * l.Lanes }
+
+// LineSize returns the length of one line of a field.
+func (l *Layout) LineSize(columns int) int { return (l.NY + 1) * columns * l.Lanes }
+
+// A Slot is the place of one of the grid's nodes.
+type Slot struct{ node, lane int }
+
+// Slot returns the place of node (i, j).
+func (l *Layout) Slot(i, j int) Slot {
+	lane := min(i/l.Span, l.Lanes-1)
+	return Slot{int(l.node(i-lane*l.Span, j)), lane}
+}
+
+// Index returns the index of a slot in a field.
+func (l *Layout) Index(s Slot, column, columns int) int {
+	return (s.node*columns+column)*l.Lanes + s.lane
+}
+
+// Interleave copies values on the elements, x2 running fastest, into the lanes,
+// with zeros for the padding. dst takes whole lines, from the given one on.
+func (l *Layout) Interleave(dst, src []float64, line int) {
+	for lane := range l.Lanes {
+		from := src[min((lane*l.Span+line)*l.NY, len(src)):]
+		for e, i := 0, lane; i < len(dst); e, i = e+1, i+l.Lanes {
+			if e < len(from) {
+				dst[i] = from[e]
+			} else {
+				dst[i] = 0
+			}
+		}
+	}
+}
+
+// Deinterleave undoes [Layout.Interleave], for the lines in src.
+func (l *Layout) Deinterleave(dst, src []float64, line int) {
+	for lane := range l.Lanes {
+		to := dst[min((lane*l.Span+line)*l.NY, len(dst)):]
+		for e := range min(len(to), len(src)/l.Lanes) {
+			to[e] = src[e*l.Lanes+lane]
+		}
+	}
+}
