@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/diagnostics"
 )
 
@@ -24,16 +26,14 @@ type Pilot struct {
 	// pilots have the same length.
 	ESS diagnostics.Value
 
-	// jump is a cautious estimate of the mean squared jump in a step, as a
-	// geometric mean over the components so that their units do not matter.
-	jump float64
+	jump float64 // a cautious estimate of the mean of ‖Δv‖² over the steps
 }
 
 // pilot runs the chain for at most the given number of steps.
 func (t *tuner) pilot(ctx context.Context, step float64, steps int) (Pilot, error) {
 	length := (steps + pilotBlocks - 1) / pilotBlocks
 	blocks := steps / length
-	trace := newTrace(t.chain.u, length)
+	trace := newTrace(t.chain, length)
 	accepted := 0
 	for range blocks {
 		count, err := t.advance(ctx, step, length, trace.visit)
@@ -49,37 +49,44 @@ func (t *tuner) pilot(ctx context.Context, step float64, steps int) (Pilot, erro
 	caution := max(0, 1-2/math.Sqrt(float64(accepted)))
 	return Pilot{
 		Step: step, Acceptance: float64(accepted) / total,
-		ESS: trace.medianESS(accepted), jump: caution * trace.squaredJumps() / total,
+		ESS: trace.medianESS(accepted), jump: caution * trace.squaredJumps / total,
 	}, nil
 }
 
-// A trace follows a few components of a chain.
+// A trace follows a few components of a chain, and adds up its jumps.
 type trace struct {
+	prior              rto.Prior
+	previous, whitened []float64
+	squaredJumps       float64
+
 	components     []int
-	state, jumps   []float64
+	state          []float64
 	mean, variance []float64
 	accumulator    *diagnostics.BlockAccumulator
 	blocks         []diagnostics.Blocks
 }
 
-func newTrace(u []float64, blockLength int) *trace {
-	k := min(watched, len(u))
+func newTrace(c *Chain, blockLength int) *trace {
+	n := len(c.u)
+	k := min(watched, n)
 	t := &trace{
-		components: make([]int, k), state: make([]float64, k), jumps: make([]float64, k),
+		prior: c.prior, previous: c.State(), whitened: make([]float64, n),
+		components: make([]int, k), state: make([]float64, k),
 		mean: make([]float64, k), variance: make([]float64, k),
 		accumulator: diagnostics.NewBlockAccumulator(k), blocks: make([]diagnostics.Blocks, k),
 	}
 	for i := range k {
-		t.components[i] = (2*i + 1) * len(u) / (2 * k)
-		t.state[i], t.blocks[i].Length = u[t.components[i]], blockLength
+		t.components[i], t.blocks[i].Length = (2*i+1)*n/(2*k), blockLength
 	}
 	return t
 }
 
 func (t *trace) visit(u []float64, times int) {
+	vec.Axpy(t.previous, -1, u)
+	t.prior.Whiten(t.whitened, t.previous)
+	t.squaredJumps += vec.Dot(t.whitened, t.whitened)
+	copy(t.previous, u)
 	for i, j := range t.components {
-		d := u[j] - t.state[i]
-		t.jumps[i] += d * d
 		t.state[i] = u[j]
 	}
 	t.accumulator.Add(t.state, times)
@@ -91,16 +98,6 @@ func (t *trace) endBlock() {
 		b := &t.blocks[i]
 		b.Means, b.Variances, b.Last = append(b.Means, t.mean[i]), append(b.Variances, t.variance[i]), append(b.Last, t.state[i])
 	}
-}
-
-// squaredJumps returns the geometric mean of the components' summed squared
-// jumps, which is zero if one of them never moved.
-func (t *trace) squaredJumps() float64 {
-	var sum float64
-	for _, jump := range t.jumps {
-		sum += math.Log(jump)
-	}
-	return math.Exp(sum / float64(len(t.jumps)))
 }
 
 // medianESS is never more than the number of moves that the chain made.

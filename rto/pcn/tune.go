@@ -23,7 +23,7 @@ const (
 	targetAcceptance = 0.25
 	searchShare      = 0.3 // of the budget
 	pilots           = 7
-	pilotsAbove      = 4   // the step that the search found
+	pilotsAbove      = 5   // the step that the search found
 	pilotRatio       = 1.5 // between neighbouring steps
 )
 
@@ -40,7 +40,8 @@ type Tuning struct {
 // It first finds the step at which a quarter of the proposals are accepted,
 // and then runs pilots at steps around that one. If a pilot is long enough to
 // estimate its ESS, the largest ESS wins. Otherwise the longest mean squared
-// jump does, which is what the ESS of a slow chain is proportional to.
+// jump in the whitened parameters does: it is made in the directions that the
+// data constrain least, whose slow diffusion sets the ESS.
 func Tune(ctx context.Context, p *rto.Problem, start []float64, seed uint64, pilotSteps int) (Tuning, error) {
 	if pilotSteps < MinPilotSteps {
 		return Tuning{}, fmt.Errorf("%d pilot steps are too few to tune pCN; give at least %d", pilotSteps, MinPilotSteps)
