@@ -128,7 +128,9 @@ func TestDifferencesInTheTails(t *testing.T) {
 		{"exp(a - 100)", must(Uniform(100, 100.0001)), []float64{-9, 0, 1, 9}},
 		{"log(a*x)", must(Lognormal(0, 10)), []float64{-30, 0, 30}},
 		{"exp(-1000*a)", must(Uniform(0, 1e3)), []float64{-4.7}},
-		{"exp(-1000*a)", must(Laplace(0, 1e3)), []float64{0, 1e-6}},
+		{"exp(-1000*a)", must(Laplace(0, 1e10)), []float64{0, 1e-25, 1e-13}},
+		{"1 - exp(-a*x)", must(Normal(0, 1)), []float64{0, 1e-17, 1e-12}},
+		{"1e3 + sin(a)", must(Normal(0, 10)), []float64{0, 1e-9, 0.1}},
 	} {
 		transform, inner := Transform{c.prior}, newFormula(c.text, []string{"a"}, 1.5)
 		for _, z := range c.z {

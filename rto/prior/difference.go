@@ -1,18 +1,22 @@
 package prior
 
 import (
+	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/vec"
 	"github.com/rtolab/rtolab/rto"
 )
 
-// The steps are those of [rto.Differenced].
 const (
-	relativeStep  = 6e-6
-	smallestScale = 1e-4
+	// relativeStep, about ∛ε, balances truncation against rounding.
+	relativeStep = 6e-6
+	// A θ under this share of its prior's spread may be of F's own scale, under a
+	// wide prior, or may merely be passing zero.
+	small = 1e-4
 )
 
 // differenced gives a model second-order differences along the coordinates of
@@ -22,16 +26,14 @@ const (
 type differenced struct {
 	rto.Model
 	transform Transform
-	floor     []float64 // the size below which θⱼ counts as zero
+	spread    []float64 // of each prior, or 0 where θⱼ is its own scale
 }
 
 func newDifferenced(model rto.Model, t Transform) *differenced {
 	d := &differenced{model, t, make([]float64, len(t))}
 	for j, p := range t {
-		// A lognormal parameter is its own scale, however small.
 		if p.family != lognormal {
-			_, spread, _ := p.at(0)
-			d.floor[j] = smallestScale * spread
+			_, d.spread[j], _ = p.at(0)
 		}
 	}
 	return d
@@ -43,7 +45,8 @@ func (d *differenced) Linearize(y, theta []float64, reuse rto.Linearization) (rt
 		n, m := d.Dims()
 		at = &differences{
 			model: d, theta: make([]float64, n), y: make([]float64, m),
-			other: make([]float64, m), columns: make([]float64, n*m),
+			other: make([]float64, m), shorter: make([]float64, m), longer: make([]float64, m),
+			columns: make([]float64, n*m),
 		}
 	}
 	at.formed = false
@@ -53,12 +56,14 @@ func (d *differenced) Linearize(y, theta []float64, reuse rto.Linearization) (rt
 	return at, err
 }
 
-// differences forms the whole Jacobian, by 2n evaluations, at the first product.
+// differences forms the whole Jacobian at the first product, by 2n evaluations
+// unless some θⱼ is small.
 type differences struct {
-	model           *differenced
-	theta, y, other []float64
-	columns         []float64 // ∇Fᵀ, n×m
-	formed          bool
+	model                  *differenced
+	theta, y               []float64
+	other, shorter, longer []float64 // scratch space
+	columns                []float64 // ∇Fᵀ, n×m
+	formed                 bool
 }
 
 func (d *differences) form() error {
@@ -75,13 +80,49 @@ func (d *differences) form() error {
 	return nil
 }
 
-// partial stores ∂F/∂θⱼ in dst: the slope of the parabola through θⱼ and two
-// more points, which lie on either side of it where there is room.
+// partial stores ∂F/∂θⱼ in dst. The step is in proportion to θⱼ, or for a small
+// θⱼ grows from there until two differences in a row agree.
 func (d *differences) partial(dst []float64, j int) error {
+	// With a whole growth, differences of a few ulps would often agree by chance.
+	const growth, rough, settled = 10 * math.Pi, 1e-2, 1e-6
+	size, spread := max(math.Abs(d.theta[j]), 0x1p-1000), d.model.spread[j]
+	if size >= small*spread {
+		return d.parabola(dst, j, relativeStep*size)
+	}
+	h := relativeStep / growth * max(size, 1e-14*spread)
+	if err := d.parabola(dst, j, h); err != nil {
+		return err
+	}
+	copy(d.shorter, dst)
+	for least := rough; least > settled && h < relativeStep*spread; d.shorter, d.longer = d.longer, d.shorter {
+		h *= growth
+		if err := d.parabola(d.longer, j, h); errors.Is(err, rto.ErrUndefined) {
+			break
+		} else if err != nil {
+			return err
+		}
+		length := floats.Norm(d.longer, 2)
+		switch gap := floats.Distance(d.longer, d.shorter, 2) / length; {
+		case gap < least:
+			least = gap
+			copy(dst, d.longer)
+		case least < rough || !finite(length):
+			return nil
+		case length < floats.Norm(dst, 2):
+			// If no two agree, F is flat, and the smallest has the least noise.
+			copy(dst, d.longer)
+		}
+	}
+	return nil
+}
+
+// parabola stores in dst the slope of the parabola through θⱼ and two more
+// points, h apart, which lie on either side of it where there is room.
+func (d *differences) parabola(dst []float64, j int, h float64) error {
 	theta := d.theta[j]
 	defer func() { d.theta[j] = theta }()
 	lower, upper := d.model.transform[j].support()
-	h := min(relativeStep*max(math.Abs(theta), d.model.floor[j]), (upper-lower)/8)
+	h = min(h, (upper-lower)/8)
 	first, second := theta+h, theta-h
 	if second <= lower {
 		second = theta + 2*h
