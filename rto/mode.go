@@ -45,6 +45,9 @@ func FindMode(ctx context.Context, p *Problem, options ModeOptions) (*Mode, erro
 			return nil, err
 		}
 		step, err := s.linearize()
+		if s.retreat(err) {
+			step, err = s.linearize()
+		}
 		if err != nil {
 			return nil, fmt.Errorf("MAP search, iteration %d: %w", mode.Iterations, err)
 		}
@@ -79,6 +82,9 @@ type modeSearch struct {
 	linear linearModel
 	v, g   []float64 // the best point so far, and G there
 	radius float64
+
+	previous   []float64 // where the last step began; nil before the first
+	lastLength float64
 }
 
 // A modeStep is a change in v and the change in G that ∇G predicts for it.
@@ -102,6 +108,16 @@ func (s *modeSearch) linearize() (modeStep, error) {
 		return modeStep{}, err
 	}
 	return s.linear.solve(s.v, s.g, 0)
+}
+
+// retreat takes back the last step, and shrinks the trust region, if err says
+// that no further step can be found from where it ended.
+func (s *modeSearch) retreat(err error) bool {
+	if s.previous == nil || !errors.Is(err, errPlateau) && !errors.Is(err, ErrUndefined) {
+		return false
+	}
+	s.v, s.radius = s.previous, s.lastLength/3
+	return true
 }
 
 // advance shrinks the trust region until a step in it lowers the cost.
@@ -131,7 +147,7 @@ func (s *modeSearch) advance(ctx context.Context, full modeStep) (moved bool, er
 			s.radius = max(s.radius, 3*length)
 		}
 		if now-reached > 1e-4*predicted {
-			s.v = v
+			s.previous, s.v, s.lastLength = s.v, v, length
 			return true, nil
 		}
 	}
@@ -168,8 +184,7 @@ func (s *modeSearch) confine(step modeStep) (modeStep, error) {
 // step leaves at a cost of order 1/σ². So, until the cost is good enough,
 // corrections with the same ∇G pull G back to its predicted value. A first
 // correction nearly as long as the step shows that the step has left the
-// region where ∇G means anything, and the step is refused whatever its cost:
-// such steps end on plateaus where a parameter has no effect.
+// region where ∇G means anything, and the step is refused whatever its cost.
 func (s *modeSearch) try(step modeStep, goodEnough float64) (best []float64, least float64, err error) {
 	const maxCorrections = 12
 	v, correction, miss := slices.Clone(s.v), make([]float64, len(s.v)), make([]float64, len(s.g))

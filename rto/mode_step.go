@@ -21,7 +21,10 @@ type linearModel interface {
 	length(dv []float64) float64
 }
 
-var errSVD = errors.New("the SVD of the Jacobian did not converge")
+var (
+	errSVD     = errors.New("the SVD of the Jacobian did not converge")
+	errPlateau = errors.New("a parameter has lost its effect")
+)
 
 func newLinearModel(p *Problem, matrixFree bool) linearModel {
 	n, m := p.Dims()
@@ -57,20 +60,41 @@ type tallModel struct {
 	scale       []float64
 	left, right mat.Dense // ∇H·diag(scale)⁻¹ = left·diag(values)·rightᵀ
 	values      []float64
+	effects     []float64 // the norms of the columns of ∇H at the last update
+	plateaus    int
 }
+
+// A step that divides a parameter's effect by more than collapse has most
+// likely run onto a plateau, as b does in 1 − exp(−b·x): the cost is lower
+// there, but nothing leads back. After maxPlateaus refusals the search accepts
+// that the mode may lie on one.
+const (
+	collapse    = 100
+	maxPlateaus = 20
+)
 
 func (t *tallModel) update(e *Evaluator, _ []float64) error {
 	if err := e.Jacobian(t.jacobian); err != nil {
 		return err
 	}
 	m, n := t.jacobian.Dims()
+	effects := make([]float64, n)
+	for j := range effects {
+		effects[j] = math.Hypot(1, floats.Norm(mat.Col(nil, j, t.jacobian), 2))
+		if t.effects != nil && effects[j] < t.effects[j]/collapse && t.plateaus < maxPlateaus {
+			// With the effects forgotten, the update after the retreat cannot fail.
+			t.effects = nil
+			t.plateaus++
+			return errPlateau
+		}
+	}
+	t.effects = effects
 	stacked := mat.NewDense(n+m, n, nil)
 	for j := range n {
-		column := mat.Col(nil, j, t.jacobian)
-		t.scale[j] = max(t.scale[j], math.Hypot(1, floats.Norm(column, 2)))
+		t.scale[j] = max(t.scale[j], effects[j])
 		stacked.Set(j, j, 1/t.scale[j])
-		for i, x := range column {
-			stacked.Set(n+i, j, x/t.scale[j])
+		for i := range m {
+			stacked.Set(n+i, j, t.jacobian.At(i, j)/t.scale[j])
 		}
 	}
 	var svd mat.SVD
