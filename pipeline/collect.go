@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -53,8 +54,8 @@ func (s *Store) Collect(ctx context.Context, options CollectOptions) (*Collectio
 	if err := c.removeLeftovers(temporary); err != nil {
 		return c.Collection, err
 	}
-	for batch := range slices.Chunk(keys, 256) {
-		if err := cmp.Or(ctx.Err(), c.update()); err != nil {
+	for batch := range slices.Chunk(keys, 64) {
+		if err := ctx.Err(); err != nil {
 			return c.Collection, err
 		}
 		if err := c.collect(batch); err != nil {
@@ -79,67 +80,85 @@ type victim struct {
 
 // collect sets the unclaimed entries among keys aside, reads the claims again,
 // and puts back those that a run has come to need in the meantime.
-func (c *collector) collect(keys []Key) (err error) {
+func (c *collector) collect(keys []Key) error {
 	var victims []victim
 	for _, key := range keys {
-		v, ok := c.choose(key)
-		if ok && !c.preview {
-			var moveErr error
-			v.aside, moveErr = c.moveOut(key)
-			ok, err = moveErr == nil, cmp.Or(err, ignoreMissing(moveErr))
-		}
-		if ok {
+		if v, ok := c.choose(key); ok {
 			victims = append(victims, v)
 		}
 	}
+	if len(victims) == 0 {
+		return nil
+	}
+	err := c.update()
+	if err != nil {
+		return err
+	}
+	victims = slices.DeleteFunc(victims, c.spare)
+	for i := 0; i < len(victims) && !c.preview; i++ {
+		victims[i].aside = c.moveOut(victims[i].Key)
+	}
 	unsure := c.update()
-	for _, v := range victims {
-		home := c.store.entryDir(v.Key)
-		if c.keys[v.Key] || unsure != nil {
-			c.keep(v.size)
-			// If it cannot go back, the run has made it again.
-			if !c.preview && os.Rename(v.aside, home) != nil {
-				err = cmp.Or(err, removeEntryFiles(v.aside))
-			}
-			continue
+	victims = slices.DeleteFunc(victims, func(v victim) bool {
+		if unsure == nil && !c.spare(v) {
+			return false
 		}
-		c.Removed, c.Freed = append(c.Removed, v.Listing), c.Freed+v.size
-		if !c.preview {
+		// If it cannot go back, the run has made it again.
+		if home := c.store.entryDir(v.Key); !c.preview && v.aside != home && os.Rename(v.aside, home) != nil {
 			err = cmp.Or(err, removeEntryFiles(v.aside))
 		}
+		return true
+	})
+	for _, v := range victims {
+		if !c.preview {
+			if failure := removeEntryFiles(v.aside); failure != nil {
+				c.Untouched = append(c.Untouched, Listing{Key: v.Key, Err: failure})
+				continue
+			}
+		}
+		c.Removed, c.Freed = append(c.Removed, v.Listing), c.Freed+v.size
 	}
 	return cmp.Or(unsure, err)
 }
 
-// moveOut is setAside, but on a disk too full for a lease it leaves the entry
-// to be removed where it is.
-func (c *collector) moveOut(key Key) (string, error) {
+// moveOut sets an entry aside and returns its place. On a disk too full even for
+// that, the entry stays, to be removed where it is.
+func (c *collector) moveOut(key Key) string {
 	aside, err := c.store.setAside(key)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
-		return c.store.entryDir(key), nil
+	if ignoreMissing(err) != nil {
+		return c.store.entryDir(key)
 	}
-	return aside, err
+	return aside
 }
 
-func (c *collector) keep(size int64) { c.Kept, c.KeptBytes = c.Kept+1, c.KeptBytes+size }
+// spare reports whether an entry is claimed, and counts it as kept if so.
+func (c *collector) spare(v victim) bool {
+	if c.keys[v.Key] {
+		c.Kept, c.KeptBytes = c.Kept+1, c.KeptBytes+v.size
+	}
+	return c.keys[v.Key]
+}
 
 // choose reports whether the entry of key is to go, and counts it if not.
 func (c *collector) choose(key Key) (victim, bool) {
-	size, foreign := survey(c.store.entryDir(key))
-	if c.keys[key] {
-		c.keep(size)
-		return victim{}, false
-	}
+	dir := c.store.entryDir(key)
+	files, size := survey(dir)
 	v := victim{Listing: Listing{Key: key}, size: size}
+	if c.spare(v) {
+		return v, false
+	}
 	v.Entry, v.Err = c.store.open(key, readOnly)
-	switch {
+	isForeign := func(f fs.DirEntry) bool {
+		return !isEntryFile(f) || v.Entry != nil && f.Name() != recordFile && v.Entry.index(strings.TrimSuffix(f.Name(), tableSuffix)) == nil
+	}
+	switch foreign := slices.IndexFunc(files, isForeign); {
 	case errors.Is(v.Err, ErrMissing):
 		return v, false
 	case v.Err != nil && !errors.Is(v.Err, ErrDamaged):
-	case foreign != "":
-		v.Entry, v.Err = nil, errors.New(foreign+" is not part of a cache entry; remove it first")
-	case v.Entry != nil && len(v.Entry.record.Tables)+1 != countFiles(c.store.entryDir(key)):
-		v.Entry, v.Err = nil, errors.New(c.store.entryDir(key)+" holds a table that is not the entry's; remove it first")
+	case foreign >= 0:
+		v.Entry, v.Err = nil, fmt.Errorf("%s is not part of the cache entry around it", filepath.Join(dir, files[foreign].Name()))
+	case !slices.ContainsFunc(files, func(f fs.DirEntry) bool { return f.Name() == recordFile }):
+		v.Entry, v.Err = nil, fmt.Errorf("%s has no %s, so it may not be a cache entry", dir, recordFile)
 	default:
 		return v, true
 	}
@@ -147,25 +166,15 @@ func (c *collector) choose(key Key) (victim, bool) {
 	return v, false
 }
 
-func countFiles(dir string) int {
-	files, _ := os.ReadDir(dir)
-	return len(files)
-}
-
-// survey returns the size of an entry's files, and the path of any other file among them.
-func survey(dir string) (size int64, foreign string) {
-	if info, err := os.Lstat(dir); err == nil && !info.IsDir() {
-		return info.Size(), dir
-	}
-	files, _ := os.ReadDir(dir) // opening the entry meets the same error
+// survey lists a folder as far as it can, and adds up the sizes of its files.
+func survey(dir string) (files []fs.DirEntry, size int64) {
+	files, _ = os.ReadDir(dir)
 	for _, f := range files {
-		if !isEntryFile(f) {
-			foreign = filepath.Join(dir, f.Name())
-		} else if info, err := f.Info(); err == nil {
+		if info, err := f.Info(); err == nil {
 			size += info.Size()
 		}
 	}
-	return size, foreign
+	return files, size
 }
 
 // removeLeftovers removes lapsed claims and the temporary files of dead processes.
@@ -179,7 +188,7 @@ func (c *collector) removeLeftovers(temporary []fs.DirEntry) (err error) {
 			continue
 		}
 		path := filepath.Join(c.store.dir, tempDir, f.Name())
-		size, _ := survey(path)
+		_, size := survey(path)
 		c.Leftovers, c.Freed = c.Leftovers+1, c.Freed+size
 		if !c.preview {
 			err = cmp.Or(err, removeEntryFiles(path))

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"os"
 	"path/filepath"
 	"sync"
 	"sync/atomic"
@@ -121,7 +120,7 @@ func readChunks[T any](e *Entry, table string, from, to int) ([]T, error) {
 	if from < 0 || to > index.Chunks() {
 		return nil, fmt.Errorf("table %q of %s has %d chunks, and none numbered %d", table, e.Name(), index.Chunks(), from)
 	}
-	file, err := os.Open(e.Path(table))
+	file, err := openPatiently(e.Path(table))
 	if err != nil {
 		return nil, e.readError(table, err)
 	}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 )
 
 type writableFile interface {
@@ -65,6 +66,18 @@ func readSealed(path string, into any) error {
 		return err
 	}
 	return unseal(data, into)
+}
+
+// openPatiently opens a table of an entry that was there. [Store.Collect] may
+// have set it aside for an instant, before seeing that it is claimed.
+func openPatiently(path string) (*os.File, error) {
+	for pause := time.Millisecond; ; pause *= 2 {
+		file, err := os.Open(path)
+		if !errors.Is(err, fs.ErrNotExist) || pause > 300*time.Millisecond {
+			return file, err
+		}
+		time.Sleep(pause)
+	}
 }
 
 // setAside moves an entry to the temporary folder, so that it vanishes in one step.

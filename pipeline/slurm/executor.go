@@ -3,7 +3,6 @@ package slurm
 import (
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
 	"time"
 
@@ -161,7 +160,6 @@ func (s *session) withdraw(ctx context.Context) {
 		}
 	}
 	s.sweep()
-	_ = os.Remove(s.root) // if it is empty
 }
 
 func (s *session) cancel(ctx context.Context, a *array) {
