@@ -43,7 +43,6 @@ type ladder struct {
 // climb adds rungs until one confirms the slope, or no more can help.
 func (l *ladder) climb() error {
 	start := firstStep * l.reach(l.du)
-	steadiest := math.Inf(1)
 	for i := range maxDescent {
 		r, err := l.add(start * math.Pow10(-i))
 		if err != nil {
@@ -55,11 +54,9 @@ func (l *ladder) climb() error {
 		if l.confirmed() {
 			return nil
 		}
-		// Rounding has taken over, or has swallowed the step.
-		if steadiest < 1e-3 && r.drift > 30*steadiest || r.bend == 0 && norm(r.central) == 0 {
-			break
+		if r.bend == 0 && norm(r.central) == 0 {
+			break // rounding has swallowed the step
 		}
-		steadiest = min(steadiest, r.drift)
 	}
 	// A parameter that has little effect, or is nearly zero, needs longer steps.
 	factor := max(10, math.Pow(start, -1.0/maxAscent))
