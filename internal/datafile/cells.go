@@ -64,10 +64,11 @@ func (c cursor) blank() bool {
 // spreadsheetError matches #N/A, #DIV/0! and the like, in any language.
 var spreadsheetError = regexp.MustCompile(`^#(N/[ABD]|NV|[¡¿]?[\p{Lu}/0]{3,12}[!?])\s*($|[,;|\t]| +[-+.\d])`)
 
-// comment returns a cursor after the mark, if the line is a comment.
+// comment returns a cursor after the mark, if the line is a comment or the
+// fence of a block copied from Markdown.
 func (c cursor) comment() (cursor, bool) {
 	rest := strings.TrimLeft(c.rest, " \t")
-	if rest == "" || (rest[0] != '#' && rest[0] != '%' && !strings.HasPrefix(rest, "//")) ||
+	if rest == "" || (rest[0] != '#' && rest[0] != '%' && !strings.HasPrefix(rest, "//") && !strings.HasPrefix(rest, "```")) ||
 		spreadsheetError.MatchString(cursor{rest: rest}.text()) {
 		return c, false
 	}

@@ -20,9 +20,8 @@ type header struct {
 	body      cursor
 }
 
-// findHeader returns the last line above the data that names every required
-// column. A title may mention them too, and so may a comment, which counts
-// (NumPy writes "# x y") only if no plain line does.
+// findHeader returns the line above the data that names every required column.
+// It may be a comment, since NumPy writes "# x y".
 func findHeader(file source, start cursor, separators []separator, want Columns) (*header, error) {
 	var found, guess *header
 	for c := start; !c.done() && c.line <= maxTitle; c = c.nextLine() {
@@ -35,7 +34,7 @@ func findHeader(file source, start cursor, separators []separator, want Columns)
 		switch h := bestReading(c, separators, want); {
 		case h == nil:
 		case len(h.missing) == 0 && len(h.columns) > 0:
-			if found == nil || found.commented || !h.commented {
+			if found == nil || h.replaces(found) {
 				found = h
 			}
 		case guess == nil || h.compare(guess) > 0:
@@ -92,6 +91,14 @@ func (h *header) compare(other *header) int {
 	return cmp.Compare(h.likeness(), other.likeness())
 }
 
+// replaces chooses between two lines that both name every column, as a title or
+// a comment may. A plain line beats an equal comment, and a later an earlier one.
+func (h *header) replaces(earlier *header) bool {
+	order := h.compare(earlier)
+	return order > 0 || (order == 0 && (earlier.commented || !h.commented))
+}
+
+// likeness is 0 for a line of data, and otherwise grows with how well the next row suits the line.
 func (h *header) likeness() int {
 	if countNumbers(h.cells) > 0 && len(h.columns) == 0 {
 		return 0

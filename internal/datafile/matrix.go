@@ -57,24 +57,26 @@ func parseMatrix(file source, text string) (*Matrix, error) {
 			r.rows = append(r.rows, line)
 		}
 	}
-	if len(r.rows) > 0 {
-		r.chooseSeparator(separators)
-		last := r.rows[len(r.rows)-1]
-		if _, _, err := last.split(r.sep, nil); err != nil {
-			return nil, file.errorf(place{line: last.line}, "%w", err)
-		}
-		labelled := strings.HasPrefix(r.rows[0].rest, ",")
-		r.skipHeader()
-		// "0,5" alone is one number, not a label and a number.
-		if len(r.rows) == 1 && !labelled && isNumber(trim(last.rest)) && r.sep == ',' {
-			r.sep = '\t'
-		}
-	}
-	switch {
-	case len(r.rows) == 0:
+	if len(r.rows) == 0 {
 		return nil, file.errorf(place{}, "the file holds no numbers; write the matrix with one row on each line")
-	case len(r.rows) > maxMatrixSize:
+	}
+	r.chooseSeparator(separators)
+	last := r.rows[len(r.rows)-1]
+	switch cells, _, err := last.split(r.sep, nil); {
+	case err != nil:
+		return nil, file.errorf(place{line: last.line}, "%w", err)
+	case countNumbers(cells) == 0:
+		return nil, file.errorf(place{line: last.line}, "the last line holds no numbers; end the file with the last row of the matrix")
+	case isTotal(cells[0]):
+		return nil, file.errorf(place{line: last.line}, "%s%s", quote(cells[0]), totalsRemedy)
+	}
+	emptyCorner := strings.HasPrefix(r.rows[0].rest, ",")
+	r.skipHeader()
+	if len(r.rows) > maxMatrixSize {
 		return nil, file.errorf(place{}, "the matrix has more than the limit of %d rows; thin or average the data", maxMatrixSize)
+	}
+	if len(r.rows) == 1 && r.sep == ',' && !emptyCorner && isNumber(trim(last.rest)) {
+		r.sep = '\t' // "0,5" alone is one number, not a label and a number.
 	}
 	return r.read()
 }
@@ -106,7 +108,7 @@ func (r *matrixReader) chooseSeparator(separators []separator) {
 // mistake cannot pass unseen, since the rest would not be square.
 func (r *matrixReader) skipHeader() {
 	width := len(r.cells(len(r.rows) - 1))
-	for len(r.rows) > 0 {
+	for len(r.rows) > 1 {
 		cells := r.cells(0)
 		named := len(cells) == 0 || !isNumber(cells[0])
 		numbers := countNumbers(cells)

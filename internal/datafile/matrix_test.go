@@ -42,7 +42,9 @@ func TestMatrixLayouts(t *testing.T) {
 
 func TestMatrixRefusals(t *testing.T) {
 	for text, want := range map[string]string{
-		"a,b\n":                ": the file holds no numbers",
+		"4,1\n1,4\nThe end":    ":3: the last line holds no numbers",
+		"a,4,1\nTotal,4,1":     `:2: "Total" marks a row of totals`,
+		"# a,b\n":              ": the file holds no numbers",
 		"4,1,2\n1,4,3":         ":1: the row has 3 values, but the matrix has 2 rows",
 		"4\n1,4":               ":1: the row has 1 value, but",
 		"4\n5\n6":              ":1: the row has 1 value, but the matrix has 3 rows",

@@ -5,6 +5,9 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // A number is a cell's value and what its spelling says about the decimal mark.
@@ -62,7 +65,7 @@ func parsePlain(cell string) (number, bool) {
 }
 
 var (
-	typography = strings.NewReplacer("−", "-", "–", "-", "‐", "-", "‑", "-", "－", "-",
+	typography = strings.NewReplacer("−", "-", "–", "-", "‐", "-", "‑", "-",
 		"\u00a0", "'", "\u202f", "'", "\u2009", "'", "’", "'")
 
 	// Fortran drops the E from an exponent of three digits.
@@ -74,13 +77,13 @@ var (
 )
 
 // parseNumber adds the rarer spellings to parsePlain: typographic minus signs,
-// and thousands separators that can be nothing else. A comma or a plain space
-// may be one only if cells are known to be separated by something else.
+// full-width digits, and thousands separators that can be nothing else.
+// A comma or a plain space may be one only if cells are separated by something else.
 func parseNumber(cell string, separated bool) (number, bool) {
-	if n, ok := parsePlain(cell); ok || len(cell) > 100 || !strings.ContainsAny(cell, "0123456789") {
+	if n, ok := parsePlain(cell); ok || len(cell) > 100 || !strings.ContainsFunc(cell, unicode.IsDigit) {
 		return n, ok
 	}
-	cell = typography.Replace(cell)
+	cell = typography.Replace(width.Fold.String(cell))
 	if separated {
 		cell = strings.ReplaceAll(cell, " ", "'")
 	}

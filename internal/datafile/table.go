@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 )
@@ -99,6 +100,9 @@ func (r *tableReader) add(line int, row []string) error {
 	}
 	for i, col := range r.columns {
 		x, err := r.numbers.read(row[col.index], place{line, col.name})
+		if err != nil && len(r.lines) == 0 && r.line > 0 && countNumbers(row) == 0 && len(filled(row)) > 0 {
+			return fmt.Errorf("%w (if the row holds units, put # before it)", err)
+		}
 		if err != nil {
 			return err
 		}

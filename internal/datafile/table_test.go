@@ -59,12 +59,14 @@ func TestLayoutsGiveTheCleanFilesValues(t *testing.T) {
 		"Plot of y against x\n\"Lab 3, run 7\n\nx,y\n0.5,-1.25\n2,1500\n",
 		"# x y\n5.0e-01 -1.25e+00\n2.0e+00 1.5e+03\n",
 		"% by me\nx,y # metres\n# x and y\n0.5,-1.25 # odd, this\n// more\n2,1500\n",
+		"Plot of y against x\n# x y\n# y is measured at x\n0.5 -1.25\n2 1500\n",
 		"x,y\n[m],(Pa)\n0.5,-1.25\n2,1500\n",
 		"| x | y |\n|---|---|\n| 0.5 | -1.25 |\n| 2 | 1500 |\n",
 		"\"x\" \"y\"\n\"1\" 0.5 -1.25\n\"2\" 2 1500\n",
 		"x;y\n\u00a00,5;−1,25\n2;1\u202f500\n",
 		"x;y\n0,5;-1,250\n2;1.500,0\n",
 		"x,y\n.5,-125E−2\n+2.,\"1,500.0\"\n",
+		"```csv\nｘ,y\n０．５,－１．２５\n2,1500\n```\n",
 		"x y\n0.5D+00 -1.25d0\n2 0.15D4\n",
 	} {
 		wantColumns(t, text, xy(), "[[0.5 2] [-1.25 1500]]", "")
@@ -112,6 +114,7 @@ func TestRefusals(t *testing.T) {
 		"x y\n1 2\n#DIV/0! 3":           `:3: column x: "#DIV/0!" marks a missing value`,
 		"x,y\n1,0x10":                   `:2: column y: "0x10" is not a number`,
 		"x,y\n1,1_0":                    `:2: column y: "1_0" is not a number`,
+		"x,y\n1,10²":                    `:2: column y: "10²" is not a number`,
 		"x,y\n1,5%":                     `:2: column y: "5%" is not a number`,
 		"x,y\n1,\"2\"3":                 `:2: column y: "\"2\"3" is not a number`,
 		"x,y\nm,Pa\n1,2":                `:2: column x: "m" is not a number; correct it, or put #`,

@@ -11,6 +11,7 @@ type node struct {
 	kind     kind
 	at       origin
 	depth    int
+	length   int    // of the full dotted key
 	literal  string // of a scalar
 	children []*node
 	byKey    map[string]*node
@@ -134,10 +135,15 @@ func (s *scanner) descend(table *node, key []string, missing kind) (*node, error
 }
 
 func (s *scanner) add(parent *node, key string, k kind) (*node, error) {
-	if parent.depth >= maxDepth {
-		return nil, s.here().errorf("", "tables and lists are nested more than %d deep; flatten them", maxDepth)
+	n := &node{key: key, kind: k, at: s.here(), depth: parent.depth + 1, length: parent.length + len(key)}
+	switch {
+	case n.depth > maxDepth:
+		return nil, n.at.errorf("", "tables and lists are nested more than %d deep; flatten them", maxDepth)
+	case n.length > maxKeyLength:
+		return nil, n.at.errorf("", "the key is longer than %d characters; shorten it", maxKeyLength)
+	case len(parent.byKey) == maxKeys:
+		return nil, n.at.errorf(key, "a table may have at most %d keys; use a list for many values", maxKeys)
 	}
-	n := &node{key: key, kind: k, at: s.here(), depth: parent.depth + 1}
 	parent.children = append(parent.children, n)
 	if parent.isTable() {
 		if parent.byKey == nil {
@@ -176,6 +182,9 @@ func (s *scanner) value(n *node) error {
 	var ok bool
 	if n.literal, ok = s.scalar(); !ok {
 		return errSyntax
+	}
+	if s.guessed && foreignLetters.MatchString(n.literal) {
+		return n.at.errorf(n.key, "this text is in an unknown code page; save the file as UTF-8")
 	}
 	return checkString(n)
 }

@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	maxSize  = 1 * textfile.MB
-	maxDepth = 32 // of tables and lists within each other
+	maxSize      = 1 * textfile.MB
+	maxDepth     = 32   // of tables and lists within each other
+	maxKeys      = 1000 // in one table, which each point of a sweep may copy
+	maxKeyLength = 500  // of a full dotted key, which the TOML library stores for each value
 )
 
 // Load reads a TOML file of at most 1 MB, in any encoding that [textfile] reads.
@@ -20,7 +22,7 @@ func Load(path string) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(origin{source: path}, file.Text)
+	return parse(origin{source: path}, file)
 }
 
 // Parse reads TOML text. Errors call it name.
@@ -28,18 +30,19 @@ func Parse(name, text string) (*Table, error) {
 	if len(text) > maxSize {
 		return nil, fmt.Errorf("%s: the text is larger than the limit of %d MB", name, maxSize/textfile.MB)
 	}
-	text, err := textfile.Decode([]byte(text))
+	file, err := textfile.Decode([]byte(text))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return parse(origin{source: name}, text)
+	return parse(origin{source: name}, file)
 }
 
-// parse reads text twice. The TOML library judges the syntax and gives the
+// parse reads the text twice. The TOML library judges the syntax and gives the
 // values; the outline gives the order and the lines, which the library keeps
 // to itself. The outline goes first because it bounds the nesting.
-func parse(at origin, text string) (*Table, error) {
-	s := scanner{text: text, at: at, line: 1}
+func parse(at origin, file textfile.File) (*Table, error) {
+	text := file.Text
+	s := scanner{text: text, at: at, line: 1, guessed: file.Guessed}
 	root, err := s.document()
 	if errors.Is(err, errSyntax) {
 		// The library says it better. It need not go far past the fault.

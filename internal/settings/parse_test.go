@@ -68,6 +68,8 @@ func TestSyntaxErrorsNameLineAndRemedy(t *testing.T) {
 		`// comment`:                     "#",
 		`list = (1, 2)`:                  "square brackets",
 		`list = ["a" "b"]`:               "commas",
+		"name = '\xbb\xa2\xb9\xab'":      "save the file as UTF-8",
+		strings.Repeat("x", 501) + "=1":  "shorten it",
 		`[model`:                         "[name]",
 		`seed = 2`:                       "already set on line 1",
 		`[seed]`:                         "already set on line 1",
@@ -80,7 +82,13 @@ func TestSyntaxErrorsNameLineAndRemedy(t *testing.T) {
 			wantError(t, err, "e.toml:3: ", remedy)
 		}
 	}
-	_, err := Parse("e.toml", "[sweep]\n[sweep]")
+	var keys strings.Builder
+	for i := range maxKeys + 1 {
+		fmt.Fprintf(&keys, "k%d = 1\n", i)
+	}
+	_, err := Parse("e.toml", keys.String())
+	wantError(t, err, "e.toml:1001: k1000: ", "at most 1000 keys")
+	_, err = Parse("e.toml", "[sweep]\n[sweep]")
 	wantError(t, err, "e.toml:2: sweep: ", "line 1", "[[sweep]]")
 }
 

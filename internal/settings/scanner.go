@@ -12,6 +12,8 @@ type scanner struct {
 	at   origin // of the text as a whole
 	pos  int
 	line int
+
+	guessed bool // the text was not Unicode
 }
 
 func (s *scanner) here() origin {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/rtolab/rtolab/internal/textfile"
 )
 
 // Set returns the root table t with one --set argument, KEY=VALUE, applied.
@@ -45,7 +47,7 @@ var looseNumber = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 
 // argument reads the VALUE of a --set argument.
 func argument(at origin, text string) (Value, error) {
-	table, err := parse(at, "value = "+text)
+	table, err := parse(at, textfile.File{Text: "value = " + text})
 	if err == nil && len(table.entries) == 1 {
 		v := table.entries[0].Value
 		if _, isTable := v.Table(); !isTable && !v.isList() {

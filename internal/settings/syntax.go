@@ -19,6 +19,7 @@ var remedies = []struct{ line, message, remedy string }{
 	{`[\x{a0}\x{2000}-\x{200f}\x{202f}\x{2060}\x{3000}\x{feff}]`, ``, "the line holds a non-breaking or invisible space; retype its spaces"},
 	{`\\"\s*$`, `newline`, backslashRemedy},
 	{``, `strings cannot contain newlines|EOF; expected '?["']`, "close the quotes"},
+	{"^\\s*```", ``, "remove this line, which belongs to Markdown"},
 	{`^\s*(//|;|%)|[^:]//`, ``, "begin a comment with #"},
 	{`=\s*[-+]?\d[\d.]*,\s*\d|\d,0\d`, ``, commaRemedy},
 	{`(^|[^\w.])\.\d`, ``, "write a digit before the point, as in 0.5"},
@@ -80,6 +81,10 @@ func lineAt(text string, offset int) int {
 var (
 	pathLike      = regexp.MustCompile(`^"([A-Za-z]:\\|\.\.?\\|.*\\[^\\]*\w\.[A-Za-z]\w{1,3}"$)`)
 	decimalCommas = regexp.MustCompile(`^\[ *[-+]?\d+,\d+([eE][-+]?\d+)?(, +[-+]?\d+,\d+([eE][-+]?\d+)?)+ *\]$`)
+
+	// Western words have few accents in a row; Greek, Cyrillic or Chinese read
+	// as Windows-1252 have nothing else.
+	foreignLetters = regexp.MustCompile(`[^\x00-\x7f]{3}`)
 )
 
 // checkString refuses "data\new.csv" and "\beta", where \n and \b are escapes.

@@ -2,6 +2,8 @@ package textfile
 
 import (
 	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"strings"
@@ -15,18 +17,20 @@ import (
 
 const byteOrderMark = "\ufeff"
 
-// Decode turns the bytes of a text file into UTF-8 without a byte-order mark,
-// with "\n" for CRLF and CR. Bytes that are not Unicode are taken as
-// Windows-1252; digits and signs are the same in the other code pages.
-func Decode(raw []byte) (string, error) {
+// Decode is [Read] for bytes that are already in memory. Its errors name no file.
+func Decode(raw []byte) (File, error) {
 	if err := knownFormat(raw); err != nil {
-		return "", err
+		return File{}, err
 	}
-	if source := detect(raw); source != nil {
+	sum := sha256.Sum256(raw)
+	file := File{Digest: hex.EncodeToString(sum[:])}
+	if wide := wideEncoding(raw); wide != nil {
 		var err error
-		if raw, err = source.NewDecoder().Bytes(raw); err != nil {
-			return "", fmt.Errorf("%w; save the file as UTF-8", err)
+		if raw, err = wide.NewDecoder().Bytes(raw); err != nil {
+			return File{}, fmt.Errorf("%w; save the file as UTF-8", err)
 		}
+	} else if !utf8.Valid(raw) {
+		raw, file.Guessed = fromCodePage(raw), true
 	}
 	// A tool may add a mark to a file that has one, and DOS ends files with Ctrl-Z.
 	text := strings.TrimSuffix(strings.TrimLeft(string(raw), byteOrderMark), "\x1a")
@@ -36,15 +40,30 @@ func Decode(raw []byte) (string, error) {
 	}
 	for i := range len(text) {
 		if c := text[i]; c < '\t' || (c > '\r' && c < ' ' && c != '\x1b') {
-			return "", fmt.Errorf("this is a binary or damaged file (byte 0x%02x on line %d); save it as plain text in UTF-8",
+			return File{}, fmt.Errorf("this is a binary or damaged file (byte 0x%02x on line %d); save it as plain text in UTF-8",
 				c, 1+strings.Count(text[:i], "\n"))
 		}
 	}
-	return text, nil
+	file.Text = text
+	return file, nil
 }
 
-// detect returns the encoding of raw, or nil for UTF-8.
-func detect(raw []byte) encoding.Encoding {
+// fromCodePage reads the bytes that are not UTF-8 as Windows-1252. Going byte
+// by byte also mends a UTF-8 file with a few pasted in.
+func fromCodePage(raw []byte) []byte {
+	text := make([]byte, 0, len(raw)+len(raw)/8)
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRune(raw)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(raw[0])
+		}
+		text, raw = utf8.AppendRune(text, r), raw[size:]
+	}
+	return text
+}
+
+// wideEncoding returns the UTF-16 or UTF-32 encoding of raw, or nil if it has neither.
+func wideEncoding(raw []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(raw, []byte(mark)) }
 	// Without a mark, UTF-16 shows in the zero that goes with each ASCII character.
 	var zeros [2]int
@@ -63,12 +82,8 @@ func detect(raw []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case starts("\xfe\xff"), zeros[0] > len(head)/4 && zeros[0] > 4*zeros[1]:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case utf8.Valid(raw):
-		return nil
-	case starts(byteOrderMark):
-		return unicode.UTF8 // Replaces the invalid bytes with U+FFFD.
 	}
-	return charmap.Windows1252
+	return nil
 }
 
 // knownFormat refuses the formats that are most often mistaken for plain text.

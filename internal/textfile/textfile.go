@@ -6,8 +6,6 @@ package textfile
 
 import (
 	"bytes"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -25,6 +23,10 @@ const MB = 1 << 20
 type File struct {
 	Text   string // UTF-8 without a byte-order mark; lines end in "\n"
 	Digest string // SHA-256 of the bytes on disk, in hexadecimal
+
+	// Guessed is set if some bytes were not Unicode and were read as
+	// Windows-1252. Digits and signs are the same in other code pages.
+	Guessed bool
 }
 
 // Read reads a text file of at most limit bytes. Its errors begin with path;
@@ -34,12 +36,11 @@ func Read(path string, limit int64) (File, error) {
 	if err != nil {
 		return File{}, fmt.Errorf("%s: %w", path, err)
 	}
-	text, err := Decode(raw)
+	file, err := Decode(raw)
 	if err != nil {
 		return File{}, fmt.Errorf("%s: %w", path, err)
 	}
-	sum := sha256.Sum256(raw)
-	return File{Text: text, Digest: hex.EncodeToString(sum[:])}, nil
+	return file, nil
 }
 
 func readBytes(path string, limit int64) ([]byte, error) {

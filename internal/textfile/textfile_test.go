@@ -26,9 +26,15 @@ func TestDecodeGivesOneTextForEveryEncoding(t *testing.T) {
 		"UTF-16BE, bare":  "\x00\xb5\x00,\x00y\x00\n\x001\x00,\x002\x00\n",
 		"UTF-32LE":        "\xff\xfe\x00\x00\xb5\x00\x00\x00" + strings.Join(strings.Split(",y\n1,2\n", ""), "\x00\x00\x00") + "\x00\x00\x00",
 	} {
-		if got, err := Decode([]byte(raw)); got != want || err != nil {
-			t.Errorf("%s: got %q, %v", name, got, err)
+		if got, err := Decode([]byte(raw)); got.Text != want || got.Guessed != (name == "Windows-1252") || err != nil {
+			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
+	}
+}
+
+func TestAStrayByteLeavesTheRestUTF8(t *testing.T) {
+	if got, err := Decode([]byte("σ in \xb5m")); got.Text != "σ in µm" || err != nil {
+		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
