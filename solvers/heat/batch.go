@@ -20,7 +20,7 @@ type batch struct {
 	moments []float64
 	row     []float64
 
-	du, sums []float64 // of ApplyBatch: interleaved slabs, and moments times du
+	du, sums []float64 // of ApplyBatch: a slab of du, and du times the moments
 }
 
 // slabSize is about the number of elements in a slab.
@@ -28,12 +28,11 @@ const slabSize = 512
 
 func (l *linearization) prepareBatch() *batch {
 	if p := l.plan; l.batch == nil {
-		b := &batch{bases: l.newBasis(min(len(l.sensors), lanes.MaxColumns)), lines: max(1, slabSize/(p.NY*p.Lanes))}
-		b.stride = lanes.Stride(b.lines * p.NY * p.Lanes)
+		b := &batch{bases: l.newBasis(min(len(l.sensors), lanes.MaxColumns)), lines: max(1, slabSize/p.ElementsSize(1))}
+		b.stride = lanes.Stride(p.ElementsSize(b.lines))
 		b.moments, b.row = lanes.Make(l.series.terms*b.bases.columns*b.stride), lanes.Make(b.stride)
 		l.batch = b
 	}
-	l.updateFlux()
 	return l.batch
 }
 
@@ -57,21 +56,18 @@ func (l *linearization) groups(yield func([]sensor) bool) {
 	}
 }
 
-// slabs yields each slab's first line and its number of elements.
+// slabs yields each slab's first line and its number of elements, with the
+// present group's moments ready.
 func (l *linearization) slabs(yield func(first, size int) bool) {
-	p, lines := l.plan, l.batch.lines
-	for first := 0; first < p.Span; first += lines {
-		if !yield(first, min(lines, p.Span-first)*p.NY*p.Lanes) {
+	p, b := l.plan, l.batch
+	for first := 0; first < p.Span; first += b.lines {
+		lines := min(b.lines, p.Span-first)
+		for i := range lines {
+			l.convolve(b.moments[p.ElementsSize(i):], b.stride, &b.bases, first+i)
+		}
+		if !yield(first, p.ElementsSize(lines)) {
 			return
 		}
-	}
-}
-
-// fillMoments computes the present group's moments on a slab.
-func (l *linearization) fillMoments(first, size int) {
-	b, elements := l.batch, l.plan.NY*l.plan.Lanes
-	for i := range size / elements {
-		l.convolve(b.moments[i*elements:], b.stride, &b.bases, first+i)
 	}
 }
 
@@ -83,22 +79,18 @@ func (l *linearization) ApplyBatch(dy, du *mat.Dense) error {
 		return err
 	}
 	b, terms := l.prepareBatch(), l.series.terms
-	if slabs := (l.plan.Span + b.lines - 1) / b.lines; len(b.du) < slabs*rows*b.stride {
-		b.du, b.sums = lanes.Make(slabs*rows*b.stride), lanes.Make(2*rows*terms*lanes.MaxColumns)
-	}
-	slab := func(first int) []float64 { return b.du[first/b.lines*rows*b.stride:] }
-	for i := range rows {
-		for first, size := range l.slabs {
-			l.plan.Interleave(slab(first)[i*b.stride:][:size], du.RawRowView(i), first)
-		}
+	if len(b.du) < rows*b.stride {
+		b.du, b.sums = lanes.Make(rows*b.stride), lanes.Make(2*rows*terms*lanes.MaxColumns)
 	}
 	for group := range l.groups {
 		count := terms * len(group)
 		sums, part := b.sums[:rows*count], b.sums[rows*count:][:rows*count]
 		clear(sums)
 		for first, size := range l.slabs {
-			l.fillMoments(first, size)
-			vec.MulTransposed(rows, count, size, slab(first), b.stride, b.moments, b.stride, part, count)
+			for i := range rows {
+				l.plan.Interleave(b.du[i*b.stride:][:size], du.RawRowView(i), first)
+			}
+			vec.MulTransposed(rows, count, size, b.du, b.stride, b.moments, b.stride, part, count)
 			vec.Axpy(sums, 1, part)
 		}
 		for i := range rows {
@@ -110,13 +102,14 @@ func (l *linearization) ApplyBatch(dy, du *mat.Dense) error {
 
 // weigh stores the derivatives of a group's readings, given its moments.
 func (l *linearization) weigh(dy []float64, group []sensor, moments []float64) {
+	var space [maxTerms]float64
+	own := space[:l.series.terms]
 	for c := range group {
+		for k := range own {
+			own[k] = moments[k*len(group)+c]
+		}
 		for _, r := range group[c].readings {
-			var sum float64
-			for k, slope := range l.series.slope[r.time] {
-				sum += slope * moments[k*len(group)+c]
-			}
-			dy[r.observation] = sum
+			dy[r.observation] = vec.Dot(own, l.series.slope[r.time])
 		}
 	}
 }
@@ -130,7 +123,6 @@ func (l *linearization) Jacobian(dst *mat.Dense) error {
 	b := l.prepareBatch()
 	for group := range l.groups {
 		for first, size := range l.slabs {
-			l.fillMoments(first, size)
 			row := b.row[:size]
 			for c := range group {
 				for _, r := range group[c].readings {

@@ -16,21 +16,17 @@ import (
 // and each moment νₖ is a sum over the elements.
 type linearization struct {
 	*Model
-	kappa   []float64 // interleaved
 	factor  *strips.Factor
 	forward basis
+	flux    []float64 // on one line of elements, each one's part of every K·vⱼ
 
-	// What follows serves derivatives, and is made when they first need it.
-	flux        []float64 // each element's part of K·vⱼ
-	fluxCurrent bool
-	single      basis     // of Apply and ApplyAdjoint
-	scratch     []float64 // one value an element, or terms values a sensor
-	batch       *batch
+	// These are made when a derivative first needs them.
+	single *single
+	batch  *batch
 }
 
 func (m *Model) newLinearization() *linearization {
-	p := m.plan
-	return &linearization{Model: m, kappa: lanes.Make(p.Span * p.NY * p.Lanes), factor: p.NewFactor(), forward: m.newBasis(1)}
+	return &linearization{Model: m, factor: m.plan.NewFactor(), forward: m.newBasis(1), flux: lanes.Make(3 * m.series.terms * m.plan.ElementsSize(1))}
 }
 
 // moveTo solves the model at u and stores the observations in y.
@@ -38,17 +34,17 @@ func (l *linearization) moveTo(y, u []float64) error {
 	if err := l.fits(len(u), len(y)); err != nil {
 		return err
 	}
-	l.fluxCurrent = false
-	l.plan.Interleave(l.kappa, u, 0)
-	vec.Exp(l.kappa, l.kappa)
-	if err := defined(l.kappa); err != nil {
+	kappa := l.factor.Kappa
+	l.plan.Interleave(kappa, u, 0)
+	vec.Exp(kappa, kappa)
+	if err := defined(kappa); err != nil {
 		return err
 	}
 	stiffness := l.mesh.stiffness()
 	for i := range stiffness {
 		stiffness[i] *= l.series.shift
 	}
-	l.factor.Factorize(l.mesh.mass(), stiffness, l.kappa)
+	l.factor.Factorize(l.mesh.mass(), stiffness)
 	l.expand(&l.forward, l.factor, func(k int, field []float64) {
 		if k == 0 {
 			copy(field, l.load)
@@ -58,30 +54,21 @@ func (l *linearization) moveTo(y, u []float64) error {
 	return defined(y)
 }
 
-// updateFlux brings flux up to date.
-func (l *linearization) updateFlux() {
-	if l.fluxCurrent {
-		return
-	}
-	p, terms := l.plan, l.series.terms
-	if l.flux == nil {
-		l.flux = lanes.Make(3 * terms * len(l.kappa))
-	}
-	nodes, elements, stiffness := p.LineSize(1), p.NY*p.Lanes, [4]float64(l.mesh.stiffness())
-	for line := range p.Span {
-		for j := range terms {
-			v := l.forward.term(j)[line*nodes:]
-			p.Flux(l.flux[3*(terms*line*elements+j*p.Lanes):], 3*terms*p.Lanes, v, v[nodes:], l.kappa[line*elements:][:elements], &stiffness)
-		}
-	}
-	l.fluxCurrent = true
-}
-
 // convolve stores the moments of z on the elements of one line in rows of dst:
 // moment k of column c in row k·columns + c.
 func (l *linearization) convolve(dst []float64, stride int, z *basis, line int) {
 	p, terms := l.plan, l.series.terms
+	for j := range terms {
+		l.lineFlux(l.flux[3*j*p.Lanes:], 3*terms*p.Lanes, j, line, l.factor.Kappa)
+	}
 	nodes := p.LineSize(z.columns)
 	left := z.term(0)[line*nodes:]
-	p.Convolve(dst, stride, left, left[nodes:], z.stride, z.columns, l.flux[3*terms*line*p.NY*p.Lanes:], terms, p.NY)
+	p.Convolve(dst, stride, left, left[nodes:], z.stride, z.columns, l.flux, terms, p.NY)
+}
+
+// lineFlux stores the parts of K·vⱼ on one line of elements, for the given κ.
+func (l *linearization) lineFlux(dst []float64, stride, j, line int, kappa []float64) {
+	nodes, elements, stiffness := l.plan.LineSize(1), l.plan.ElementsSize(1), [4]float64(l.mesh.stiffness())
+	left := l.forward.term(j)[line*nodes:]
+	l.plan.Flux(dst, stride, left, left[nodes:], kappa[line*elements:][:elements], &stiffness)
 }

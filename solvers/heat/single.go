@@ -5,67 +5,83 @@ import (
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 )
 
-// A single product costs one basis, however many sensors there are: the sum
-// over i + j = k is left to the recurrence, through its loads.
+// single is the storage of one product at a time. Such a product costs one basis
+// however many sensors there are, since its loads make the recurrence do the
+// sum over i + j = k.
+type single struct {
+	z       basis
+	dKappa  []float64 // interleaved
+	weights []float64 // of each sensor's moments
+	moments []float64 // on one line of elements
+}
 
-func (l *linearization) prepareSingle(du, dy []float64) error {
-	if l.scratch == nil {
-		l.single = l.newBasis(1)
-		l.scratch = lanes.Make(max(len(l.kappa), l.series.terms*max(len(l.sensors), l.plan.NY*l.plan.Lanes)))
+func (l *linearization) prepareSingle() *single {
+	if l.single == nil {
+		l.single = &single{
+			z: l.newBasis(1), dKappa: lanes.Make(len(l.factor.Kappa)),
+			weights: make([]float64, l.series.terms*len(l.sensors)), moments: lanes.Make(l.series.terms * l.plan.ElementsSize(1)),
+		}
 	}
-	l.updateFlux()
-	return l.fits(len(du), len(dy))
+	return l.single
 }
 
 // Apply implements [rto.Linearization]. With the loads bⱼ = dK·vⱼ, a sensor
 // reads νₖ from zₖ.
 func (l *linearization) Apply(dy, du []float64) error {
-	if err := l.prepareSingle(du, dy); err != nil {
+	if err := l.fits(len(du), len(dy)); err != nil {
 		return err
 	}
-	p, weights := l.plan, l.scratch[:len(l.kappa)]
-	p.Interleave(weights, du, 0)
-	w, nodes := p.Lanes, p.LineSize(1)
-	l.expand(&l.single, l.factor, func(j int, load []float64) {
-		for element := range p.Span * p.NY {
-			q, left := l.flux[3*w*(element*l.series.terms+j):], load[w*(element+element/p.NY):]
-			for lane, weight := range weights[w*element:][:w] {
-				q1, q2, q3 := weight*q[lane], weight*q[w+lane], weight*q[2*w+lane]
-				left[lane] -= q1 + q2 + q3
-				left[w+lane] += q1
-				left[nodes+lane] += q2
-				left[nodes+w+lane] += q3
+	s := l.prepareSingle()
+	l.plan.Interleave(s.dKappa, du, 0)
+	for i, kappa := range l.factor.Kappa {
+		s.dKappa[i] *= kappa
+	}
+	l.expand(&s.z, l.factor, func(j int, load []float64) { l.addStiffness(load, j, s.dKappa) })
+	l.observe(dy, &s.z, l.series.slope)
+	return defined(dy)
+}
+
+// addStiffness adds K·vⱼ, for the given κ, to a load.
+func (l *linearization) addStiffness(load []float64, j int, kappa []float64) {
+	w, nodes := l.plan.Lanes, l.plan.LineSize(1)
+	for line := range l.plan.Span {
+		l.lineFlux(l.flux, 3*w, j, line, kappa)
+		for e := range l.plan.NY {
+			q, first := l.flux[3*w*e:], load[line*nodes+w*e:]
+			for lane := range w {
+				q1, q2, q3 := q[lane], q[w+lane], q[2*w+lane]
+				first[lane] -= q1 + q2 + q3
+				first[w+lane] += q1
+				first[nodes+lane] += q2
+				first[nodes+w+lane] += q3
 			}
 		}
-	})
-	l.observe(dy, &l.single, l.series.slope)
-	return defined(dy)
+	}
 }
 
 // ApplyAdjoint implements [rto.Linearization]. The sensors are loaded with the
 // weights of their moments in reverse order, so that the last moment of z is the
 // whole weighted sum.
 func (l *linearization) ApplyAdjoint(du, dy []float64) error {
-	if err := l.prepareSingle(du, dy); err != nil {
+	if err := l.fits(len(du), len(dy)); err != nil {
 		return err
 	}
-	p, terms := l.plan, l.series.terms
-	weights := l.scratch[:terms*len(l.sensors)]
-	clear(weights)
-	for i, s := range l.sensors {
-		for _, r := range s.readings {
-			vec.Axpy(weights[i*terms:][:terms], dy[r.observation], l.series.slope[r.time])
+	s, terms := l.prepareSingle(), l.series.terms
+	clear(s.weights)
+	for i := range l.sensors {
+		for _, r := range l.sensors[i].readings {
+			vec.Axpy(s.weights[i*terms:][:terms], dy[r.observation], l.series.slope[r.time])
 		}
 	}
-	l.expand(&l.single, l.factor, func(k int, load []float64) {
+	l.expand(&s.z, l.factor, func(k int, load []float64) {
 		for i := range l.sensors {
-			l.inject(load, 0, 1, &l.sensors[i], weights[i*terms+terms-1-k])
+			l.inject(load, 0, 1, &l.sensors[i], s.weights[i*terms+terms-1-k])
 		}
 	})
-	elements := p.NY * p.Lanes
-	for line := range p.Span {
-		l.convolve(l.scratch, elements, &l.single, line)
-		p.Deinterleave(du, l.scratch[(terms-1)*elements:][:elements], line)
+	elements := l.plan.ElementsSize(1)
+	for line := range l.plan.Span {
+		l.convolve(s.moments, elements, &s.z, line)
+		l.plan.Deinterleave(du, s.moments[(terms-1)*elements:], line)
 	}
 	return defined(du)
 }

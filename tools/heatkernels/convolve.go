@@ -15,6 +15,16 @@ func convolve(w isa) {
 		SUBQ(left, across)
 		flux := base("flux")
 		repeat(integer("elements"), 1, func() {
+			// The processor does not follow this many streams.
+			ahead := clone(left)
+			ADDQ(across, ahead)
+			repeat(integer("terms"), 1, func() {
+				for line := 0; line < columns*w.bytes; line += 64 {
+					PREFETCHT0(w.at(ahead, 3*columns).Offset(line))
+				}
+				ADDQ(stride, ahead)
+			})
+
 			count := integer("terms") // of the moments still to do
 			repeat(count, pivots, func() {
 				sums := w.zeroTile(columns) // row r is moment count − 1 − r

@@ -9,7 +9,8 @@ import (
 // The fields of lanes.Entry.
 const (
 	entryTo = iota
-	entryFrom
+	entryElement
+	entryKind
 	entryFields
 )
 
@@ -31,11 +32,13 @@ func offset(from, record reg.Register, field, size int) reg.Register {
 }
 
 func assemble(w isa) {
-	work, source, entry := base("work"), base("source"), base("entries")
+	work, kappa, kinds, entry := base("work"), base("kappa"), base("kinds"), base("entries")
 	repeat(length("entries"), 1, func() {
+		kind := Mem{Base: offset(kinds, entry, entryKind, 16)}
+		value := w.broadcast(kind)
+		VFMADD231PD(w.at(offset(kappa, entry, entryElement, w.bytes), 0), w.broadcast(kind.Offset(8)), value)
 		to := w.at(offset(work, entry, entryTo, w.bytes), 0)
-		from := w.at(offset(source, entry, entryFrom, w.bytes), 0)
-		VMOVUPD(w.binary(VADDPD, w.load(to), from), to)
+		VMOVUPD(w.binary(VADDPD, value, to), to)
 		ADDQ(U8(4*entryFields), entry)
 	})
 }
@@ -66,10 +69,10 @@ func eliminate(w isa) {
 		w.storeAll([]vector{zero, zero, zero}, place)
 		return row
 	}
-	bits, scalar, one := GP64(), XMM(), w.vector()
+	bits, scalar := GP64(), XMM()
 	MOVQ(U64(0x3ff<<52), bits)
 	VMOVQ(bits, scalar)
-	VBROADCASTSD(scalar, one)
+	one := w.broadcast(scalar)
 
 	// Cholesky's method, leaving the reciprocals of the diagonal.
 	l := tile{take(0), take(1), take(2)}

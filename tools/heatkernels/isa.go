@@ -41,6 +41,12 @@ func (w isa) load(m Op) vector {
 	return v
 }
 
+func (w isa) broadcast(m Op) vector {
+	v := w.vector()
+	VBROADCASTSD(m, v)
+	return v
+}
+
 // loadAll loads n vectors that follow each other.
 func (w isa) loadAll(first Mem, n int) []vector {
 	v := make([]vector, n)
@@ -78,8 +84,7 @@ func (w isa) zeroTile(columns int) (t tile) {
 func (w isa) coefficients(name string, n int) []vector {
 	pointer, v := integer(name), make([]vector, n)
 	for i := range v {
-		v[i] = w.vector()
-		VBROADCASTSD(Mem{Base: pointer, Disp: 8 * i}, v[i])
+		v[i] = w.broadcast(Mem{Base: pointer, Disp: 8 * i})
 	}
 	return v
 }

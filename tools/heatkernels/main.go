@@ -22,13 +22,14 @@ var kernels = []struct {
 }{
 	{"forward", "x []float64, columns int, values []float64, nodes, heights []int32", forward},
 	{"backward", "x []float64, columns int, values []float64, nodes, heights []int32", backward},
-	{"assemble", "work, source []float64, entries []Entry", assemble},
+	{"assemble", "work, kappa []float64, kinds [][2]float64, entries []Entry", assemble},
 	{"update", "work, values []float64, nodes []int32, updates []Update", update},
 	{"eliminate", "values, work []float64, nodes []int32", eliminate},
 	{"mass", "dst, left, centre, right []float64, columns int, weights *[3]float64", mass},
 	{"recur", "z, last, beforeLast []float64", recur},
 	{"flux", "dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64", flux},
 	{"convolve", "dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int", convolve},
+	{"interleave", "dst, src []float64, stride int", interleave},
 	{"peak", "sink []float64, rounds int", peak},
 }
 

@@ -12,7 +12,7 @@ const triangle = pivots * (pivots + 1) / 2
 func lower(row, column int) int { return row*(row+1)/2 + column }
 
 // lookahead is how many bytes of the factor a sweep asks for before it needs them.
-const lookahead = 1536
+const lookahead = 1024
 
 // A table is an array with some vectors for each node, reached through a list
 // of nodes.

@@ -5,15 +5,17 @@ import "math"
 // A factor is computed panel by panel, looking left. The panel grows in work,
 // which has Pivots columns for every node and is zero between panels.
 
-// An Entry adds source[From] to work[To].
-type Entry struct{ To, From int32 }
+// An Entry adds a + b·kappa[Element] to work[To], where (a, b) is kinds[Kind].
+type Entry struct{ To, Element, Kind int32 }
 
 // Assemble adds entries of the matrix to the panel in work.
-func (k Kernels) Assemble(work, source []float64, entries []Entry) { k.assemble(work, source, entries) }
+func (k Kernels) Assemble(work, kappa []float64, kinds [][2]float64, entries []Entry) {
+	k.assemble(work, kappa, kinds, entries)
+}
 
-func assemblePortable(work, source []float64, entries []Entry) {
+func assemblePortable(work, kappa []float64, kinds [][2]float64, entries []Entry) {
 	for _, e := range entries {
-		work[e.To] += source[e.From]
+		work[e.To] += kinds[e.Kind][0] + kinds[e.Kind][1]*kappa[e.Element]
 	}
 }
 

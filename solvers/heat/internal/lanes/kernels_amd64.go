@@ -41,19 +41,19 @@ func (k Kernels) backward(x []float64, columns int, values []float64, nodes, hei
 }
 
 //go:noescape
-func assembleAVX2(work, source []float64, entries []Entry)
+func assembleAVX2(work, kappa []float64, kinds [][2]float64, entries []Entry)
 
 //go:noescape
-func assembleAVX512(work, source []float64, entries []Entry)
+func assembleAVX512(work, kappa []float64, kinds [][2]float64, entries []Entry)
 
-func (k Kernels) assemble(work, source []float64, entries []Entry) {
+func (k Kernels) assemble(work, kappa []float64, kinds [][2]float64, entries []Entry) {
 	switch k.Level {
 	case cpu.AVX2:
-		assembleAVX2(work, source, entries)
+		assembleAVX2(work, kappa, kinds, entries)
 	case cpu.AVX512:
-		assembleAVX512(work, source, entries)
+		assembleAVX512(work, kappa, kinds, entries)
 	default:
-		assemblePortable(work, source, entries)
+		assemblePortable(work, kappa, kinds, entries)
 	}
 }
 
@@ -156,6 +156,23 @@ func (k Kernels) convolve(dst []float64, dstStride int, left, right []float64, s
 		convolveAVX512(dst, dstStride, left, right, stride, columns, flux, terms, elements)
 	default:
 		convolvePortable(dst, dstStride, left, right, stride, columns, flux, terms, elements)
+	}
+}
+
+//go:noescape
+func interleaveAVX2(dst, src []float64, stride int)
+
+//go:noescape
+func interleaveAVX512(dst, src []float64, stride int)
+
+func (k Kernels) interleave(dst, src []float64, stride int) {
+	switch k.Level {
+	case cpu.AVX2:
+		interleaveAVX2(dst, src, stride)
+	case cpu.AVX512:
+		interleaveAVX512(dst, src, stride)
+	default:
+		interleavePortable(dst, src, stride)
 	}
 }
 

@@ -89,8 +89,8 @@ loop3:
 	JLE         done6
 
 loop5:
-	PREFETCHT0   1536(DX)
-	PREFETCHT0   1600(DX)
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000080, R8, R8
 	ADDQ         AX, R8
@@ -200,8 +200,8 @@ loop8:
 	JLE         done11
 
 loop10:
-	PREFETCHT0   1536(DX)
-	PREFETCHT0   1600(DX)
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000060, R8, R8
 	ADDQ         AX, R8
@@ -294,8 +294,8 @@ loop13:
 	JLE         done16
 
 loop15:
-	PREFETCHT0   1536(DX)
-	PREFETCHT0   1600(DX)
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000040, R8, R8
 	ADDQ         AX, R8
@@ -369,8 +369,8 @@ loop17:
 	JLE         done20
 
 loop19:
-	PREFETCHT0   1536(DX)
-	PREFETCHT0   1600(DX)
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000020, R8, R8
 	ADDQ         AX, R8
@@ -482,9 +482,9 @@ loop23:
 	JLE         done26
 
 loop25:
-	PREFETCHT0   1536(DX)
-	PREFETCHT0   1600(DX)
-	PREFETCHT0   1664(DX)
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	PREFETCHT0   1152(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000100, R8, R8
 	ADDQ         AX, R8
@@ -594,9 +594,9 @@ loop28:
 	JLE         done31
 
 loop30:
-	PREFETCHT0   1536(DX)
-	PREFETCHT0   1600(DX)
-	PREFETCHT0   1664(DX)
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	PREFETCHT0   1152(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x000000c0, R8, R8
 	ADDQ         AX, R8
@@ -689,9 +689,9 @@ loop33:
 	JLE         done36
 
 loop35:
-	PREFETCHT0   1536(DX)
-	PREFETCHT0   1600(DX)
-	PREFETCHT0   1664(DX)
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	PREFETCHT0   1152(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000080, R8, R8
 	ADDQ         AX, R8
@@ -765,9 +765,9 @@ loop37:
 	JLE         done40
 
 loop39:
-	PREFETCHT0   1536(DX)
-	PREFETCHT0   1600(DX)
-	PREFETCHT0   1664(DX)
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	PREFETCHT0   1152(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000040, R8, R8
 	ADDQ         AX, R8
@@ -835,8 +835,8 @@ loop43:
 loop45:
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000080, R8, R8
 	ADDQ         AX, R8
@@ -969,8 +969,8 @@ loop48:
 loop50:
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000060, R8, R8
 	ADDQ         AX, R8
@@ -1084,8 +1084,8 @@ loop53:
 loop55:
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000040, R8, R8
 	ADDQ         AX, R8
@@ -1182,8 +1182,8 @@ loop57:
 loop59:
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000020, R8, R8
 	ADDQ         AX, R8
@@ -1196,8 +1196,8 @@ loop59:
 	VFNMADD231PD Y8, Y9, Y2
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000020, R8, R8
 	ADDQ         AX, R8
@@ -1216,8 +1216,8 @@ done60:
 	JL           skip61
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
 	MOVLQSX      (CX), DI
 	IMUL3Q       $0x00000020, DI, DI
 	ADDQ         AX, DI
@@ -1311,9 +1311,9 @@ loop64:
 loop66:
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
-	PREFETCHT0   -1408(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000100, R8, R8
 	ADDQ         AX, R8
@@ -1446,9 +1446,9 @@ loop69:
 loop71:
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
-	PREFETCHT0   -1408(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x000000c0, R8, R8
 	ADDQ         AX, R8
@@ -1562,9 +1562,9 @@ loop74:
 loop76:
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
-	PREFETCHT0   -1408(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000080, R8, R8
 	ADDQ         AX, R8
@@ -1661,9 +1661,9 @@ loop78:
 loop80:
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
-	PREFETCHT0   -1408(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000040, R8, R8
 	ADDQ         AX, R8
@@ -1676,9 +1676,9 @@ loop80:
 	VFNMADD231PD Z8, Z9, Z2
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
-	PREFETCHT0   -1408(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
 	MOVLQSX      (CX), R8
 	IMUL3Q       $0x00000040, R8, R8
 	ADDQ         AX, R8
@@ -1697,9 +1697,9 @@ done81:
 	JL           skip82
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
-	PREFETCHT0   -1536(DX)
-	PREFETCHT0   -1472(DX)
-	PREFETCHT0   -1408(DX)
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
 	MOVLQSX      (CX), DI
 	IMUL3Q       $0x00000040, DI, DI
 	ADDQ         AX, DI
@@ -1752,57 +1752,69 @@ done62:
 	VZEROUPPER
 	RET
 
-// func assembleAVX2(work []float64, source []float64, entries [][2]int32)
-// Requires: AVX
-TEXT ·assembleAVX2(SB), NOSPLIT, $0-72
+// func assembleAVX2(work []float64, kappa []float64, kinds [][2]float64, entries [][3]int32)
+// Requires: AVX, FMA3
+TEXT ·assembleAVX2(SB), NOSPLIT, $0-96
 	MOVQ  work_base+0(FP), AX
-	MOVQ  source_base+24(FP), CX
-	MOVQ  entries_base+48(FP), DX
-	MOVQ  entries_len+56(FP), BX
-	TESTQ BX, BX
+	MOVQ  kappa_base+24(FP), CX
+	MOVQ  kinds_base+48(FP), DX
+	MOVQ  entries_base+72(FP), BX
+	MOVQ  entries_len+80(FP), SI
+	TESTQ SI, SI
 	JLE   done84
 
 loop83:
-	MOVLQSX (DX), SI
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    AX, SI
-	MOVLQSX 4(DX), DI
-	IMUL3Q  $0x00000020, DI, DI
-	ADDQ    CX, DI
-	VMOVUPD (SI), Y0
-	VADDPD  (DI), Y0, Y0
-	VMOVUPD Y0, (SI)
-	ADDQ    $0x08, DX
-	SUBQ    $0x00000001, BX
-	JG      loop83
+	MOVLQSX      8(BX), DI
+	IMUL3Q       $0x00000010, DI, DI
+	ADDQ         DX, DI
+	VBROADCASTSD (DI), Y0
+	MOVLQSX      4(BX), R8
+	IMUL3Q       $0x00000020, R8, R8
+	ADDQ         CX, R8
+	VBROADCASTSD 8(DI), Y1
+	VFMADD231PD  (R8), Y1, Y0
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x00000020, DI, DI
+	ADDQ         AX, DI
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         $0x0c, BX
+	SUBQ         $0x00000001, SI
+	JG           loop83
 
 done84:
 	VZEROUPPER
 	RET
 
-// func assembleAVX512(work []float64, source []float64, entries [][2]int32)
+// func assembleAVX512(work []float64, kappa []float64, kinds [][2]float64, entries [][3]int32)
 // Requires: AVX, AVX512F
-TEXT ·assembleAVX512(SB), NOSPLIT, $0-72
+TEXT ·assembleAVX512(SB), NOSPLIT, $0-96
 	MOVQ  work_base+0(FP), AX
-	MOVQ  source_base+24(FP), CX
-	MOVQ  entries_base+48(FP), DX
-	MOVQ  entries_len+56(FP), BX
-	TESTQ BX, BX
+	MOVQ  kappa_base+24(FP), CX
+	MOVQ  kinds_base+48(FP), DX
+	MOVQ  entries_base+72(FP), BX
+	MOVQ  entries_len+80(FP), SI
+	TESTQ SI, SI
 	JLE   done86
 
 loop85:
-	MOVLQSX (DX), SI
-	IMUL3Q  $0x00000040, SI, SI
-	ADDQ    AX, SI
-	MOVLQSX 4(DX), DI
-	IMUL3Q  $0x00000040, DI, DI
-	ADDQ    CX, DI
-	VMOVUPD (SI), Z0
-	VADDPD  (DI), Z0, Z0
-	VMOVUPD Z0, (SI)
-	ADDQ    $0x08, DX
-	SUBQ    $0x00000001, BX
-	JG      loop85
+	MOVLQSX      8(BX), DI
+	IMUL3Q       $0x00000010, DI, DI
+	ADDQ         DX, DI
+	VBROADCASTSD (DI), Z0
+	MOVLQSX      4(BX), R8
+	IMUL3Q       $0x00000040, R8, R8
+	ADDQ         CX, R8
+	VBROADCASTSD 8(DI), Z1
+	VFMADD231PD  (R8), Z1, Z0
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x00000040, DI, DI
+	ADDQ         AX, DI
+	VADDPD       (DI), Z0, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         $0x0c, BX
+	SUBQ         $0x00000001, SI
+	JG           loop85
 
 done86:
 	VZEROUPPER
@@ -2885,7 +2897,7 @@ done144:
 	RET
 
 // func convolveAVX2(dst []float64, dstStride int, left []float64, right []float64, stride int, columns int, flux []float64, terms int, elements int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·convolveAVX2(SB), NOSPLIT, $0-136
 	MOVQ   columns+88(FP), AX
 	CMPQ   AX, $+4
@@ -2904,11 +2916,25 @@ TEXT ·convolveAVX2(SB), NOSPLIT, $0-136
 	JLE    done148
 
 loop147:
-	MOVQ  terms+120(FP), R9
-	TESTQ R9, R9
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
 	JLE   done150
 
 loop149:
+	PREFETCHT0 384(R9)
+	PREFETCHT0 448(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop149
+
+done150:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done152
+
+loop151:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2927,9 +2953,9 @@ loop149:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done152
+	JLE    done154
 
-loop151:
+loop153:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y12
 	VMOVUPD     -96(R11), Y13
@@ -3002,11 +3028,11 @@ loop151:
 	VFMADD231PD Y14, Y15, Y11
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop151
+	JG          loop153
 
-done152:
+done154:
 	CMPQ        R9, $+2
-	JL          skip153
+	JL          skip155
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y12
 	VMOVUPD     -96(R11), Y13
@@ -3064,7 +3090,7 @@ done152:
 	VFMADD231PD Y13, Y14, Y7
 	ADDQ        SI, R10
 
-skip153:
+skip155:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y12
 	VMOVUPD     128(R10), Y13
@@ -3110,7 +3136,7 @@ skip153:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip154
+	JL          skip156
 	SUBQ        CX, R10
 	VMOVUPD     Y3, (R10)
 	SUBQ        CX, R10
@@ -3120,9 +3146,9 @@ skip153:
 	SUBQ        CX, R10
 	VMOVUPD     Y0, (R10)
 
-skip154:
+skip156:
 	CMPQ    R9, $+2
-	JL      skip155
+	JL      skip157
 	SUBQ    CX, R10
 	VMOVUPD Y7, (R10)
 	SUBQ    CX, R10
@@ -3132,9 +3158,9 @@ skip154:
 	SUBQ    CX, R10
 	VMOVUPD Y4, (R10)
 
-skip155:
+skip157:
 	CMPQ    R9, $+3
-	JL      skip156
+	JL      skip158
 	SUBQ    CX, R10
 	VMOVUPD Y11, (R10)
 	SUBQ    CX, R10
@@ -3144,11 +3170,11 @@ skip155:
 	SUBQ    CX, R10
 	VMOVUPD Y8, (R10)
 
-skip156:
+skip158:
 	SUBQ $0x00000003, R9
-	JG   loop149
+	JG   loop151
 
-done150:
+done152:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x00000060, R9, R9
 	ADDQ   R9, DI
@@ -3162,7 +3188,7 @@ done148:
 
 skip146:
 	CMPQ   AX, $+3
-	JL     skip157
+	JL     skip159
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -3174,14 +3200,28 @@ skip146:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done159
-
-loop158:
-	MOVQ  terms+120(FP), R9
-	TESTQ R9, R9
-	JLE   done161
+	JLE    done161
 
 loop160:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done163
+
+loop162:
+	PREFETCHT0 288(R9)
+	PREFETCHT0 352(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop162
+
+done163:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done165
+
+loop164:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -3197,9 +3237,9 @@ loop160:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done163
+	JLE    done167
 
-loop162:
+loop166:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y9
 	VMOVUPD     -96(R11), Y10
@@ -3257,11 +3297,11 @@ loop162:
 	VFMADD231PD Y11, Y12, Y8
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop162
+	JG          loop166
 
-done163:
+done167:
 	CMPQ        R9, $+2
-	JL          skip164
+	JL          skip168
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y9
 	VMOVUPD     -96(R11), Y10
@@ -3307,7 +3347,7 @@ done163:
 	VFMADD231PD Y10, Y11, Y5
 	ADDQ        SI, R10
 
-skip164:
+skip168:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y9
 	VMOVUPD     96(R10), Y10
@@ -3344,7 +3384,7 @@ skip164:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip165
+	JL          skip169
 	SUBQ        CX, R10
 	VMOVUPD     Y2, (R10)
 	SUBQ        CX, R10
@@ -3352,9 +3392,9 @@ skip164:
 	SUBQ        CX, R10
 	VMOVUPD     Y0, (R10)
 
-skip165:
+skip169:
 	CMPQ    R9, $+2
-	JL      skip166
+	JL      skip170
 	SUBQ    CX, R10
 	VMOVUPD Y5, (R10)
 	SUBQ    CX, R10
@@ -3362,9 +3402,9 @@ skip165:
 	SUBQ    CX, R10
 	VMOVUPD Y3, (R10)
 
-skip166:
+skip170:
 	CMPQ    R9, $+3
-	JL      skip167
+	JL      skip171
 	SUBQ    CX, R10
 	VMOVUPD Y8, (R10)
 	SUBQ    CX, R10
@@ -3372,25 +3412,25 @@ skip166:
 	SUBQ    CX, R10
 	VMOVUPD Y6, (R10)
 
-skip167:
+skip171:
 	SUBQ $0x00000003, R9
-	JG   loop160
+	JG   loop164
 
-done161:
+done165:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x00000060, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+96, DX
 	ADDQ   $+32, AX
 	SUBQ   $0x00000001, R8
-	JG     loop158
+	JG     loop160
 
-done159:
+done161:
 	JMP done145
 
-skip157:
+skip159:
 	CMPQ   AX, $+2
-	JL     skip168
+	JL     skip172
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -3402,14 +3442,27 @@ skip157:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done170
+	JLE    done174
 
-loop169:
+loop173:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done176
+
+loop175:
+	PREFETCHT0 192(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop175
+
+done176:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done172
+	JLE   done178
 
-loop171:
+loop177:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -3422,9 +3475,9 @@ loop171:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done174
+	JLE    done180
 
-loop173:
+loop179:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y6
 	VMOVUPD     -96(R11), Y7
@@ -3467,11 +3520,11 @@ loop173:
 	VFMADD231PD Y8, Y9, Y5
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop173
+	JG          loop179
 
-done174:
+done180:
 	CMPQ        R9, $+2
-	JL          skip175
+	JL          skip181
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y6
 	VMOVUPD     -96(R11), Y7
@@ -3505,7 +3558,7 @@ done174:
 	VFMADD231PD Y7, Y8, Y3
 	ADDQ        SI, R10
 
-skip175:
+skip181:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y6
 	VMOVUPD     64(R10), Y7
@@ -3533,45 +3586,45 @@ skip175:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip176
+	JL          skip182
 	SUBQ        CX, R10
 	VMOVUPD     Y1, (R10)
 	SUBQ        CX, R10
 	VMOVUPD     Y0, (R10)
 
-skip176:
+skip182:
 	CMPQ    R9, $+2
-	JL      skip177
+	JL      skip183
 	SUBQ    CX, R10
 	VMOVUPD Y3, (R10)
 	SUBQ    CX, R10
 	VMOVUPD Y2, (R10)
 
-skip177:
+skip183:
 	CMPQ    R9, $+3
-	JL      skip178
+	JL      skip184
 	SUBQ    CX, R10
 	VMOVUPD Y5, (R10)
 	SUBQ    CX, R10
 	VMOVUPD Y4, (R10)
 
-skip178:
+skip184:
 	SUBQ $0x00000003, R9
-	JG   loop171
+	JG   loop177
 
-done172:
+done178:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x00000060, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+64, DX
 	ADDQ   $+32, AX
 	SUBQ   $0x00000001, R8
-	JG     loop169
+	JG     loop173
 
-done170:
+done174:
 	JMP done145
 
-skip168:
+skip172:
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -3583,14 +3636,27 @@ skip168:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done180
+	JLE    done186
 
-loop179:
+loop185:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done188
+
+loop187:
+	PREFETCHT0 96(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop187
+
+done188:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done182
+	JLE   done190
 
-loop181:
+loop189:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -3600,9 +3666,9 @@ loop181:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done184
+	JLE    done192
 
-loop183:
+loop191:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y3
 	VMOVUPD     -96(R11), Y4
@@ -3630,11 +3696,11 @@ loop183:
 	VFMADD231PD Y5, Y6, Y2
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop183
+	JG          loop191
 
-done184:
+done192:
 	CMPQ        R9, $+2
-	JL          skip185
+	JL          skip193
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y3
 	VMOVUPD     -96(R11), Y4
@@ -3656,7 +3722,7 @@ done184:
 	VFMADD231PD Y4, Y5, Y1
 	ADDQ        SI, R10
 
-skip185:
+skip193:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y3
 	VMOVUPD     32(R10), Y4
@@ -3675,46 +3741,46 @@ skip185:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip186
+	JL          skip194
 	SUBQ        CX, R10
 	VMOVUPD     Y0, (R10)
 
-skip186:
+skip194:
 	CMPQ    R9, $+2
-	JL      skip187
+	JL      skip195
 	SUBQ    CX, R10
 	VMOVUPD Y1, (R10)
 
-skip187:
+skip195:
 	CMPQ    R9, $+3
-	JL      skip188
+	JL      skip196
 	SUBQ    CX, R10
 	VMOVUPD Y2, (R10)
 
-skip188:
+skip196:
 	SUBQ $0x00000003, R9
-	JG   loop181
+	JG   loop189
 
-done182:
+done190:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x00000060, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+32, DX
 	ADDQ   $+32, AX
 	SUBQ   $0x00000001, R8
-	JG     loop179
+	JG     loop185
 
-done180:
+done186:
 done145:
 	VZEROUPPER
 	RET
 
 // func convolveAVX512(dst []float64, dstStride int, left []float64, right []float64, stride int, columns int, flux []float64, terms int, elements int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·convolveAVX512(SB), NOSPLIT, $0-136
 	MOVQ   columns+88(FP), AX
 	CMPQ   AX, $+4
-	JL     skip190
+	JL     skip198
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -3726,14 +3792,30 @@ TEXT ·convolveAVX512(SB), NOSPLIT, $0-136
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done192
+	JLE    done200
 
-loop191:
+loop199:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done202
+
+loop201:
+	PREFETCHT0 768(R9)
+	PREFETCHT0 832(R9)
+	PREFETCHT0 896(R9)
+	PREFETCHT0 960(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop201
+
+done202:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done194
+	JLE   done204
 
-loop193:
+loop203:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3752,9 +3834,9 @@ loop193:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done196
+	JLE    done206
 
-loop195:
+loop205:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z12
 	VMOVUPD     -192(R11), Z13
@@ -3827,11 +3909,11 @@ loop195:
 	VFMADD231PD Z14, Z15, Z11
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop195
+	JG          loop205
 
-done196:
+done206:
 	CMPQ        R9, $+2
-	JL          skip197
+	JL          skip207
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z12
 	VMOVUPD     -192(R11), Z13
@@ -3889,7 +3971,7 @@ done196:
 	VFMADD231PD Z13, Z14, Z7
 	ADDQ        SI, R10
 
-skip197:
+skip207:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z12
 	VMOVUPD     256(R10), Z13
@@ -3935,7 +4017,7 @@ skip197:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip198
+	JL          skip208
 	SUBQ        CX, R10
 	VMOVUPD     Z3, (R10)
 	SUBQ        CX, R10
@@ -3945,9 +4027,9 @@ skip197:
 	SUBQ        CX, R10
 	VMOVUPD     Z0, (R10)
 
-skip198:
+skip208:
 	CMPQ    R9, $+2
-	JL      skip199
+	JL      skip209
 	SUBQ    CX, R10
 	VMOVUPD Z7, (R10)
 	SUBQ    CX, R10
@@ -3957,9 +4039,9 @@ skip198:
 	SUBQ    CX, R10
 	VMOVUPD Z4, (R10)
 
-skip199:
+skip209:
 	CMPQ    R9, $+3
-	JL      skip200
+	JL      skip210
 	SUBQ    CX, R10
 	VMOVUPD Z11, (R10)
 	SUBQ    CX, R10
@@ -3969,25 +4051,25 @@ skip199:
 	SUBQ    CX, R10
 	VMOVUPD Z8, (R10)
 
-skip200:
+skip210:
 	SUBQ $0x00000003, R9
-	JG   loop193
+	JG   loop203
 
-done194:
+done204:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x000000c0, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+256, DX
 	ADDQ   $+64, AX
 	SUBQ   $0x00000001, R8
-	JG     loop191
+	JG     loop199
 
-done192:
-	JMP done189
+done200:
+	JMP done197
 
-skip190:
+skip198:
 	CMPQ   AX, $+3
-	JL     skip201
+	JL     skip211
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -3999,14 +4081,29 @@ skip190:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done203
+	JLE    done213
 
-loop202:
+loop212:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done215
+
+loop214:
+	PREFETCHT0 576(R9)
+	PREFETCHT0 640(R9)
+	PREFETCHT0 704(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop214
+
+done215:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done205
+	JLE   done217
 
-loop204:
+loop216:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4022,9 +4119,9 @@ loop204:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done207
+	JLE    done219
 
-loop206:
+loop218:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z9
 	VMOVUPD     -192(R11), Z10
@@ -4082,11 +4179,11 @@ loop206:
 	VFMADD231PD Z11, Z12, Z8
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop206
+	JG          loop218
 
-done207:
+done219:
 	CMPQ        R9, $+2
-	JL          skip208
+	JL          skip220
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z9
 	VMOVUPD     -192(R11), Z10
@@ -4132,7 +4229,7 @@ done207:
 	VFMADD231PD Z10, Z11, Z5
 	ADDQ        SI, R10
 
-skip208:
+skip220:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z9
 	VMOVUPD     192(R10), Z10
@@ -4169,7 +4266,7 @@ skip208:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip209
+	JL          skip221
 	SUBQ        CX, R10
 	VMOVUPD     Z2, (R10)
 	SUBQ        CX, R10
@@ -4177,9 +4274,9 @@ skip208:
 	SUBQ        CX, R10
 	VMOVUPD     Z0, (R10)
 
-skip209:
+skip221:
 	CMPQ    R9, $+2
-	JL      skip210
+	JL      skip222
 	SUBQ    CX, R10
 	VMOVUPD Z5, (R10)
 	SUBQ    CX, R10
@@ -4187,9 +4284,9 @@ skip209:
 	SUBQ    CX, R10
 	VMOVUPD Z3, (R10)
 
-skip210:
+skip222:
 	CMPQ    R9, $+3
-	JL      skip211
+	JL      skip223
 	SUBQ    CX, R10
 	VMOVUPD Z8, (R10)
 	SUBQ    CX, R10
@@ -4197,25 +4294,25 @@ skip210:
 	SUBQ    CX, R10
 	VMOVUPD Z6, (R10)
 
-skip211:
+skip223:
 	SUBQ $0x00000003, R9
-	JG   loop204
+	JG   loop216
 
-done205:
+done217:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x000000c0, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+192, DX
 	ADDQ   $+64, AX
 	SUBQ   $0x00000001, R8
-	JG     loop202
+	JG     loop212
 
-done203:
-	JMP done189
+done213:
+	JMP done197
 
-skip201:
+skip211:
 	CMPQ   AX, $+2
-	JL     skip212
+	JL     skip224
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -4227,14 +4324,28 @@ skip201:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done214
+	JLE    done226
 
-loop213:
+loop225:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done228
+
+loop227:
+	PREFETCHT0 384(R9)
+	PREFETCHT0 448(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop227
+
+done228:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done216
+	JLE   done230
 
-loop215:
+loop229:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4247,9 +4358,9 @@ loop215:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done218
+	JLE    done232
 
-loop217:
+loop231:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z6
 	VMOVUPD     -192(R11), Z7
@@ -4292,11 +4403,11 @@ loop217:
 	VFMADD231PD Z8, Z9, Z5
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop217
+	JG          loop231
 
-done218:
+done232:
 	CMPQ        R9, $+2
-	JL          skip219
+	JL          skip233
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z6
 	VMOVUPD     -192(R11), Z7
@@ -4330,7 +4441,7 @@ done218:
 	VFMADD231PD Z7, Z8, Z3
 	ADDQ        SI, R10
 
-skip219:
+skip233:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z6
 	VMOVUPD     128(R10), Z7
@@ -4358,45 +4469,45 @@ skip219:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip220
+	JL          skip234
 	SUBQ        CX, R10
 	VMOVUPD     Z1, (R10)
 	SUBQ        CX, R10
 	VMOVUPD     Z0, (R10)
 
-skip220:
+skip234:
 	CMPQ    R9, $+2
-	JL      skip221
+	JL      skip235
 	SUBQ    CX, R10
 	VMOVUPD Z3, (R10)
 	SUBQ    CX, R10
 	VMOVUPD Z2, (R10)
 
-skip221:
+skip235:
 	CMPQ    R9, $+3
-	JL      skip222
+	JL      skip236
 	SUBQ    CX, R10
 	VMOVUPD Z5, (R10)
 	SUBQ    CX, R10
 	VMOVUPD Z4, (R10)
 
-skip222:
+skip236:
 	SUBQ $0x00000003, R9
-	JG   loop215
+	JG   loop229
 
-done216:
+done230:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x000000c0, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+128, DX
 	ADDQ   $+64, AX
 	SUBQ   $0x00000001, R8
-	JG     loop213
+	JG     loop225
 
-done214:
-	JMP done189
+done226:
+	JMP done197
 
-skip212:
+skip224:
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -4408,14 +4519,27 @@ skip212:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done224
+	JLE    done238
 
-loop223:
+loop237:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done240
+
+loop239:
+	PREFETCHT0 192(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop239
+
+done240:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done226
+	JLE   done242
 
-loop225:
+loop241:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4425,9 +4549,9 @@ loop225:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done228
+	JLE    done244
 
-loop227:
+loop243:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z3
 	VMOVUPD     -192(R11), Z4
@@ -4455,11 +4579,11 @@ loop227:
 	VFMADD231PD Z5, Z6, Z2
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop227
+	JG          loop243
 
-done228:
+done244:
 	CMPQ        R9, $+2
-	JL          skip229
+	JL          skip245
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z3
 	VMOVUPD     -192(R11), Z4
@@ -4481,7 +4605,7 @@ done228:
 	VFMADD231PD Z4, Z5, Z1
 	ADDQ        SI, R10
 
-skip229:
+skip245:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z3
 	VMOVUPD     64(R10), Z4
@@ -4500,37 +4624,149 @@ skip229:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip230
+	JL          skip246
 	SUBQ        CX, R10
 	VMOVUPD     Z0, (R10)
 
-skip230:
+skip246:
 	CMPQ    R9, $+2
-	JL      skip231
+	JL      skip247
 	SUBQ    CX, R10
 	VMOVUPD Z1, (R10)
 
-skip231:
+skip247:
 	CMPQ    R9, $+3
-	JL      skip232
+	JL      skip248
 	SUBQ    CX, R10
 	VMOVUPD Z2, (R10)
 
-skip232:
+skip248:
 	SUBQ $0x00000003, R9
-	JG   loop225
+	JG   loop241
 
-done226:
+done242:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x000000c0, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+64, DX
 	ADDQ   $+64, AX
 	SUBQ   $0x00000001, R8
-	JG     loop223
+	JG     loop237
 
-done224:
-done189:
+done238:
+done197:
+	VZEROUPPER
+	RET
+
+// func interleaveAVX2(dst []float64, src []float64, stride int)
+// Requires: AVX
+TEXT ·interleaveAVX2(SB), NOSPLIT, $0-56
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	IMUL3Q $0x00000008, DX, DX
+	MOVQ   CX, BX
+	ADDQ   DX, BX
+	MOVQ   BX, SI
+	ADDQ   DX, SI
+	MOVQ   SI, DI
+	ADDQ   DX, DI
+	XORQ   DX, DX
+	MOVQ   dst_len+8(FP), R8
+	TESTQ  R8, R8
+	JLE    done250
+
+loop249:
+	VMOVUPD     (CX)(DX*1), X0
+	VINSERTF128 $0x01, (SI)(DX*1), Y0, Y0
+	VMOVUPD     (BX)(DX*1), X1
+	VINSERTF128 $0x01, (DI)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VUNPCKHPD   Y1, Y0, Y2
+	VMOVUPD     Y2, 32(AX)
+	VMOVUPD     16(CX)(DX*1), X3
+	VINSERTF128 $0x01, 16(SI)(DX*1), Y3, Y3
+	VMOVUPD     16(BX)(DX*1), X4
+	VINSERTF128 $0x01, 16(DI)(DX*1), Y4, Y4
+	VUNPCKLPD   Y4, Y3, Y2
+	VMOVUPD     Y2, 64(AX)
+	VUNPCKHPD   Y4, Y3, Y2
+	VMOVUPD     Y2, 96(AX)
+	ADDQ        $0x20, DX
+	ADDQ        $+128, AX
+	SUBQ        $0x00000010, R8
+	JG          loop249
+
+done250:
+	VZEROUPPER
+	RET
+
+// func interleaveAVX512(dst []float64, src []float64, stride int)
+// Requires: AVX
+TEXT ·interleaveAVX512(SB), NOSPLIT, $0-56
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	IMUL3Q $0x00000008, DX, DX
+	MOVQ   CX, BX
+	ADDQ   DX, BX
+	MOVQ   BX, SI
+	ADDQ   DX, SI
+	MOVQ   SI, DI
+	ADDQ   DX, DI
+	MOVQ   DI, R8
+	ADDQ   DX, R8
+	MOVQ   R8, R9
+	ADDQ   DX, R9
+	MOVQ   R9, R10
+	ADDQ   DX, R10
+	MOVQ   R10, R11
+	ADDQ   DX, R11
+	XORQ   DX, DX
+	MOVQ   dst_len+8(FP), R12
+	TESTQ  R12, R12
+	JLE    done252
+
+loop251:
+	VMOVUPD     (CX)(DX*1), X0
+	VINSERTF128 $0x01, (SI)(DX*1), Y0, Y0
+	VMOVUPD     (BX)(DX*1), X1
+	VINSERTF128 $0x01, (DI)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VMOVUPD     Y2, (AX)
+	VUNPCKHPD   Y1, Y0, Y2
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     16(CX)(DX*1), X3
+	VINSERTF128 $0x01, 16(SI)(DX*1), Y3, Y3
+	VMOVUPD     16(BX)(DX*1), X4
+	VINSERTF128 $0x01, 16(DI)(DX*1), Y4, Y4
+	VUNPCKLPD   Y4, Y3, Y2
+	VMOVUPD     Y2, 128(AX)
+	VUNPCKHPD   Y4, Y3, Y2
+	VMOVUPD     Y2, 192(AX)
+	VMOVUPD     (R8)(DX*1), X5
+	VINSERTF128 $0x01, (R10)(DX*1), Y5, Y5
+	VMOVUPD     (R9)(DX*1), X6
+	VINSERTF128 $0x01, (R11)(DX*1), Y6, Y6
+	VUNPCKLPD   Y6, Y5, Y2
+	VMOVUPD     Y2, 32(AX)
+	VUNPCKHPD   Y6, Y5, Y2
+	VMOVUPD     Y2, 96(AX)
+	VMOVUPD     16(R8)(DX*1), X7
+	VINSERTF128 $0x01, 16(R10)(DX*1), Y7, Y7
+	VMOVUPD     16(R9)(DX*1), X8
+	VINSERTF128 $0x01, 16(R11)(DX*1), Y8, Y8
+	VUNPCKLPD   Y8, Y7, Y2
+	VMOVUPD     Y2, 160(AX)
+	VUNPCKHPD   Y8, Y7, Y2
+	VMOVUPD     Y2, 224(AX)
+	ADDQ        $0x20, DX
+	ADDQ        $+256, AX
+	SUBQ        $0x00000020, R12
+	JG          loop251
+
+done252:
 	VZEROUPPER
 	RET
 
@@ -4553,9 +4789,9 @@ TEXT ·peakAVX2(SB), NOSPLIT, $0-32
 	VXORPD  Y12, Y12, Y12
 	MOVQ    rounds+24(FP), CX
 	TESTQ   CX, CX
-	JLE     done234
+	JLE     done254
 
-loop233:
+loop253:
 	VFMADD231PD Y0, Y0, Y1
 	VFMADD231PD Y0, Y0, Y2
 	VFMADD231PD Y0, Y0, Y3
@@ -4569,9 +4805,9 @@ loop233:
 	VFMADD231PD Y0, Y0, Y11
 	VFMADD231PD Y0, Y0, Y12
 	SUBQ        $0x00000001, CX
-	JG          loop233
+	JG          loop253
 
-done234:
+done254:
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y2, 32(AX)
 	VMOVUPD Y3, 64(AX)
@@ -4606,9 +4842,9 @@ TEXT ·peakAVX512(SB), NOSPLIT, $0-32
 	VXORPD  Z12, Z12, Z12
 	MOVQ    rounds+24(FP), CX
 	TESTQ   CX, CX
-	JLE     done236
+	JLE     done256
 
-loop235:
+loop255:
 	VFMADD231PD Z0, Z0, Z1
 	VFMADD231PD Z0, Z0, Z2
 	VFMADD231PD Z0, Z0, Z3
@@ -4622,9 +4858,9 @@ loop235:
 	VFMADD231PD Z0, Z0, Z11
 	VFMADD231PD Z0, Z0, Z12
 	SUBQ        $0x00000001, CX
-	JG          loop235
+	JG          loop255
 
-done236:
+done256:
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z2, 64(AX)
 	VMOVUPD Z3, 128(AX)

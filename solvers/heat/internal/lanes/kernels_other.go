@@ -12,8 +12,8 @@ func (k Kernels) backward(x []float64, columns int, values []float64, nodes, hei
 	backwardPortable(x, columns, values, nodes, heights)
 }
 
-func (k Kernels) assemble(work, source []float64, entries []Entry) {
-	assemblePortable(work, source, entries)
+func (k Kernels) assemble(work, kappa []float64, kinds [][2]float64, entries []Entry) {
+	assemblePortable(work, kappa, kinds, entries)
 }
 
 func (k Kernels) update(work, values []float64, nodes []int32, updates []Update) {
@@ -38,6 +38,10 @@ func (k Kernels) flux(dst []float64, stride int, left, right, kappa []float64, s
 
 func (k Kernels) convolve(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int) {
 	convolvePortable(dst, dstStride, left, right, stride, columns, flux, terms, elements)
+}
+
+func (k Kernels) interleave(dst, src []float64, stride int) {
+	interleavePortable(dst, src, stride)
 }
 
 func (k Kernels) peak(sink []float64, rounds int) {

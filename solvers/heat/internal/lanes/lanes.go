@@ -1,7 +1,6 @@
 // Package lanes holds the kernels of the heat model. Each is a scalar algorithm
 // run on several problems of one shape at once, one in each lane of a vector.
-// No kernel moves a number from one lane to another, so a portable twin is
-// simply the kernel with one lane.
+// Lanes never mix, so a portable twin is simply the kernel with one lane.
 //
 // Every array of float64 is an array of vectors. Its length and its strides
 // count numbers; the indices in a [Pattern], an [Entry] or an [Update] count
@@ -40,6 +39,24 @@ func Make(n int) []float64 {
 // Stride rounds n up to an odd number of cache lines, so that rows that far
 // apart do not compete for one set of the cache.
 func Stride(n int) int { return ((n+cacheLine-1)/cacheLine | 1) * cacheLine }
+
+// Interleave fills dst with rows of src that start stride apart, one to a lane.
+// Past the end of src it puts zeros.
+func (k Kernels) Interleave(dst, src []float64, stride int) {
+	const block = 4 // elements that the kernel moves at a time
+	w := k.Width()
+	done := max(0, min(len(dst)/w, len(src)-(w-1)*stride)) / block * block
+	k.interleave(dst[:done*w], src, stride)
+	for lane := range w {
+		for i, from := done*w+lane, lane*stride+done; i < len(dst); i, from = i+w, from+1 {
+			if dst[i] = 0; from < len(src) {
+				dst[i] = src[from]
+			}
+		}
+	}
+}
+
+func interleavePortable(dst, src []float64, _ int) { copy(dst, src) }
 
 // Peak does nothing but multiply and add, and returns the number of flops.
 func (k Kernels) Peak(rounds int) int {

@@ -13,7 +13,9 @@ import (
 func BenchmarkKernels(b *testing.B) {
 	p := NewPlan(NewLayout(lanes.Kernels{Level: cpu.Best()}, 120, 40))
 	f := p.NewFactor()
-	mass, stiffness := [4]float64{4, 2, 2, 1}, [4]float64{4e3, -1e3, -1e3, -2e3}
+	for i := range f.Kappa {
+		f.Kappa[i] = 1
+	}
 	var updates, count int
 	for _, panels := range [][]panel{p.inner, p.border} {
 		for _, panel := range panels {
@@ -24,7 +26,7 @@ func BenchmarkKernels(b *testing.B) {
 		}
 	}
 	b.Log(len(p.inner), "panels", count, "updates", p.pattern.Size(), "vectors", updates)
-	speed.Measure(b, "Factorize", updates, func() { f.Factorize(mass, stiffness, f.ones) })
+	speed.Measure(b, "Factorize", updates, func() { f.Factorize(mass, stiffness) })
 	speed.Measure(b, "Update", updates, func() {
 		for _, panels := range [][]panel{p.inner, p.border} {
 			for i := range panels {

@@ -1,109 +1,152 @@
 package strips
 
 import (
-	"math"
-
 	"github.com/rtolab/rtolab/internal/vec"
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 )
 
-// cuts is the block tridiagonal system on the lines that strips share.
-type cuts struct {
-	count, size, stride int
-	fronts              [][]float64
-	x, y, weights       []float64
+// A side is the first or the last line of the strips, in one column of a field.
+type side struct {
+	data          []float64
+	lanes, stride int
 }
 
-const block = 6
+func (l *Layout) sides(field []float64, columns int) (first, last side) {
+	size, stride := l.LineSize(columns), columns*l.Lanes
+	return side{field[:size], l.Lanes, stride}, side{field[l.Span*size:][:size], l.Lanes, stride}
+}
+
+func (s side) column(c int) side { return side{s.data[c*s.lanes:], s.lanes, s.stride} }
+
+// read copies one strip's nodes, from node j on, to the same places in dst.
+func (s side) read(dst []float64, lane, j int) {
+	for i := j*s.stride + lane; j < len(dst); i, j = i+s.stride, j+1 {
+		dst[j] = s.data[i]
+	}
+}
+
+// cuts is the block tridiagonal system on the lines that strips share. Cut k
+// lies between strips k and k + 1.
+type cuts struct {
+	blocks  []block
+	size    int // nodes on a cut
+	stride  int // between the rows of every matrix, which end in zeros
+	inverse inverter
+	// A load and a solution, one row a cut. The solution ends with a row of zeros.
+	z, x []float64
+}
+
+// A block is one cut's part of the system, and of its factors
+//
+//	S = left + right − couplingᵀ·W of the cut before,   W = S⁻¹·coupling.
+type block struct {
+	left, right []float64 // the upper triangles of the two strips' shares
+	coupling    []float64 // to the next cut
+	inverse     []float64 // S⁻¹
+	minusW      []float64
+}
 
 func newCuts(count, size int) cuts {
-	c := cuts{count: count, size: size, stride: lanes.Stride(2 * size)}
-	for range count + 1 {
-		c.fronts = append(c.fronts, lanes.Make(2*size*c.stride))
+	c := cuts{blocks: make([]block, count), size: size, stride: roundUp(size, 4)}
+	square := func() []float64 { return lanes.Make(c.rows() * c.stride) }
+	for k := range c.blocks {
+		c.blocks[k] = block{square(), square(), square(), square(), square()}
 	}
-	c.x, c.y = lanes.Make(lanes.MaxColumns*count*size), lanes.Make(size)
-	c.weights = lanes.Make(2 * size * block)
+	c.inverse = newInverter(size, c.stride)
+	c.z, c.x = lanes.Make(count*c.stride), lanes.Make((count+1)*c.stride)
 	return c
 }
 
-func (c *cuts) clear() {}
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
-func (c *cuts) add(i, j int, v []float64) {
-	for lane, front := range c.fronts {
-		front[i*c.stride+j], front[j*c.stride+i] = v[lane], v[lane]
+// rows is size, padded to what matrix products take fastest.
+func (c *cuts) rows() int { return roundUp(c.size, sweepRows) }
+
+func (c *cuts) row(a []float64, i int) []float64 { return a[i*c.stride:][:c.size] }
+
+// condense takes column j of the strips' Schur complements, from the diagonal
+// down. The first line's nodes are numbered before the last's.
+func (c *cuts) condense(j int, first, last side) {
+	for k := range c.blocks {
+		b := &c.blocks[k]
+		if j >= c.size {
+			last.read(c.row(b.left, j-c.size), k, j-c.size)
+			continue
+		}
+		first.read(c.row(b.right, j), k+1, j)
+		if k+1 < len(c.blocks) {
+			last.read(c.row(b.coupling, j), k+1, 0)
+		}
 	}
 }
 
 func (c *cuts) factorize() {
-	s, ld := c.size, c.stride
-	for k := 1; k <= c.count; k++ {
-		a, last := c.fronts[k], c.fronts[k-1][s*ld+s:]
-		for i := range s {
-			vec.Axpy(a[i*ld:][:s], 1, last[i*ld:][:s])
-		}
-		n := 2 * s
-		if k == c.count {
-			n = s
-		}
-		for p := 0; p < s; p += block {
-			b := min(block, s-p)
-			for q := p; q < p+b; q++ {
-				row := a[q*ld:][:n]
-				r := 1 / row[q]
-				if !(r > 0) {
-					r = math.NaN()
-				}
-				row[q] = 1
-				vec.Axpby(row, r, row, 0, row)
-				for i := p; i < p+b; i++ {
-					if i != q {
-						w := a[i*ld+q]
-						a[i*ld+q] = 0
-						vec.Axpy(a[i*ld:][:n], -w, row)
-					}
-				}
-			}
+	n, ld := c.size, c.stride
+	for k := range c.blocks {
+		b := &c.blocks[k]
+		s := b.inverse
+		vec.Axpby(s, 1, b.left, 1, b.right)
+		if k > 0 {
+			// minusW is free until the end of this step.
+			before, transposed := &c.blocks[k-1], b.minusW
 			for i := range n {
-				if i < p || i >= p+b {
-					copy(c.weights[i*block:], a[i*ld+p:][:b])
-					clear(a[i*ld+p:][:b])
+				for j, v := range c.row(before.coupling, i) {
+					transposed[j*ld+i] = v
 				}
 			}
-			vec.MulAdd(p, n, b, -1, c.weights, block, a[p*ld:], ld, a, ld)
-			if p+b < n {
-				vec.MulAdd(n-p-b, n, b, -1, c.weights[(p+b)*block:], block, a[p*ld:], ld, a[(p+b)*ld:], ld)
+			for i := 0; i < n; i += sweepRows { // the upper triangle only
+				j := i / 4 * 4
+				vec.MulAdd(sweepRows, ld-j, n, 1, transposed[i*ld:], ld, before.minusW[j:], ld, s[i*ld+j:], ld)
 			}
+		}
+		for i := range n {
+			for j, v := range c.row(s, i)[i:] {
+				s[(i+j)*ld+i] = v
+			}
+		}
+		c.inverse.invert(s)
+		if k+1 < len(c.blocks) {
+			clear(b.minusW)
+			vec.MulAdd(c.rows(), ld, n, -1, s, ld, b.coupling, ld, b.minusW, ld)
 		}
 	}
 }
 
-func (c *cuts) solve(first, last []float64, columns, width int) {
-	s, ld := c.size, c.stride
-	for column := range columns {
-		x := c.x[:c.count*s]
-		for k := range c.count {
-			for j := range s {
-				at := (j*columns+column)*width + k
-				x[k*s+j] = -(last[at] + first[at+1])
-			}
+// solve replaces the condensed load on the sides by the solution, which is zero
+// on the sides that are no cut.
+func (c *cuts) solve(first, last side) {
+	n, ld := c.size, c.stride
+	for k := range c.blocks {
+		z := c.z[k*ld:][:ld]
+		clear(z[n:])
+		for j, i := 0, k; j < n; j, i = j+1, i+first.stride {
+			z[j] = last.data[i] + first.data[i+1]
 		}
-		for k := 1; k < c.count; k++ {
-			clear(c.y)
-			vec.AddRows(c.y, c.y, c.fronts[k][s:], ld, x[(k-1)*s:k*s])
-			vec.Axpy(x[k*s:][:s], -1, c.y)
+		if k > 0 {
+			vec.AddRows(z, z, c.blocks[k-1].minusW, ld, c.row(c.z, k-1))
 		}
-		for k := c.count; k >= 1; k-- {
-			clear(c.y)
-			vec.AddRows(c.y, c.y, c.fronts[k], ld, x[(k-1)*s:min(k+1, c.count)*s])
-			copy(x[(k-1)*s:], c.y)
+	}
+	for k := len(c.blocks) - 1; k >= 0; k-- {
+		x := c.x[k*ld:][:ld]
+		clear(x)
+		if k+1 < len(c.blocks) {
+			vec.DotRows(x[:n], c.blocks[k].minusW, ld, c.x[(k+1)*ld:][:ld])
 		}
-		for j := range s {
-			at := (j*columns + column) * width
-			clear(first[at : at+width])
-			clear(last[at : at+width])
-			for k := range c.count {
-				last[at+k], first[at+k+1] = -x[k*s+j], -x[k*s+j]
-			}
+		vec.AddRows(x, x, c.blocks[k].inverse, ld, c.row(c.z, k))
+	}
+	zeros := c.row(c.x, len(c.blocks))
+	first.write(0, zeros)
+	for lane := range first.lanes {
+		x := c.row(c.x, min(lane, len(c.blocks)))
+		if last.write(lane, x); lane+1 < first.lanes {
+			first.write(lane+1, x)
 		}
+	}
+}
+
+func (s side) write(lane int, x []float64) {
+	for _, v := range x {
+		s.data[lane] = v
+		lane += s.stride
 	}
 }

@@ -40,6 +40,9 @@ func (l *Layout) FieldSize(columns int) int { return l.nodes() * columns * l.Lan
 // LineSize returns the length of one line of a field.
 func (l *Layout) LineSize(columns int) int { return (l.NY + 1) * columns * l.Lanes }
 
+// ElementsSize returns the length of the values on some lines of elements.
+func (l *Layout) ElementsSize(lines int) int { return lines * l.NY * l.Lanes }
+
 // A Slot is the place of one of the grid's nodes.
 type Slot struct{ node, lane int }
 
@@ -57,16 +60,7 @@ func (l *Layout) Index(s Slot, column, columns int) int {
 // Interleave copies values on the elements, x2 running fastest, into the lanes,
 // with zeros for the padding. dst takes whole lines, from the given one on.
 func (l *Layout) Interleave(dst, src []float64, line int) {
-	for lane := range l.Lanes {
-		from := src[min((lane*l.Span+line)*l.NY, len(src)):]
-		for e, i := 0, lane; i < len(dst); e, i = e+1, i+l.Lanes {
-			if e < len(from) {
-				dst[i] = from[e]
-			} else {
-				dst[i] = 0
-			}
-		}
-	}
+	l.Kernels.Interleave(dst, src[line*l.NY:], l.Span*l.NY)
 }
 
 // Deinterleave undoes [Layout.Interleave], for the lines in src.

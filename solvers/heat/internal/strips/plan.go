@@ -49,9 +49,10 @@ func NewPlan(l Layout) *Plan {
 		first := k * lanes.Pivots
 		for column, node := range order[first:min(first+lanes.Pivots, len(order))] {
 			reach[k] = append(reach[k], rank[node])
-			l.entries(node, func(row, source int32) {
+			l.entries(node, func(row int32, element, kind int) {
 				if rank[row] >= rank[node] {
-					panels[k].entries = append(panels[k].entries, lanes.Entry{To: row*lanes.Pivots + int32(column), From: source})
+					panels[k].entries = append(panels[k].entries,
+						lanes.Entry{To: row*lanes.Pivots + int32(column), Element: int32(element), Kind: int32(kind)})
 					reach[k] = append(reach[k], rank[row])
 				}
 			})
@@ -96,26 +97,26 @@ func announce(panels []panel, rows []int32, values, nodes int) {
 	}
 }
 
-// The matrix is assembled from a table of sources: for each of the four kinds
-// of entry in an element's matrix, its value on every element; then for each
-// line, the spare nodes' too, +Inf in the lanes where it is held at zero.
+// An element's matrix has four kinds of entry, a^b for its corners a and b. A
+// fifth kind holds nodes at zero. Its elements follow the real ones, one for
+// each line, and their κ is +Inf in the lanes where that line is held.
+const holdKind = 4
 
-func (l *Layout) elementSource(kind, element int) int { return kind*l.Span*l.NY + element }
-func (l *Layout) holdSource(line int) int             { return l.elementSource(4, line) }
+func (l *Layout) holdElement(line int) int { return l.Span*l.NY + line }
 
 // held reports whether a strip's line is padding, or spare.
 func (l *Layout) held(line, lane int) bool { return line > l.Span || lane*l.Span+line >= l.NX }
 
 // entries lists what is added to a node's column of the matrix.
-func (l *Layout) entries(node int32, add func(row, source int32)) {
+func (l *Layout) entries(node int32, add func(row int32, element, kind int)) {
 	line, j := int(node)/(l.NY+1), int(node)%(l.NY+1)
 	if line%l.Span != 0 && l.held(line, l.Lanes-1) || line > l.Span {
-		add(node, int32(l.holdSource(line)))
+		add(node, l.holdElement(line), holdKind)
 	}
 	for a := range 4 { // The node is corner a of element (e1, e2).
 		if e1, e2 := line-a/2, j-a%2; 0 <= e1 && e1 < l.Span && 0 <= e2 && e2 < l.NY {
 			for b := range 4 {
-				add(l.node(e1+b/2, e2+b%2), int32(l.elementSource(a^b, e1*l.NY+e2)))
+				add(l.node(e1+b/2, e2+b%2), e1*l.NY+e2, a^b)
 			}
 		}
 	}

@@ -1,0 +1,37 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// interleave transposes blocks of four lanes by four elements.
+func interleave(w isa) {
+	lanes := w.bytes / 8
+	dst, rows := base("dst"), []reg.Register{base("src")}
+	stride, position := times(integer("stride"), 8), GP64()
+	for lane := 1; lane < lanes; lane++ {
+		rows = append(rows, clone(rows[lane-1]))
+		ADDQ(stride, rows[lane])
+	}
+	XORQ(position, position)
+	repeat(length("dst"), 4*lanes, func() {
+		for lane := 0; lane < lanes; lane += 4 {
+			for e := 0; e < 4; e += 2 {
+				// pair holds elements e and e + 1 of two lanes, two apart.
+				pair := func(lane int) vector {
+					v := YMM()
+					VMOVUPD(indexed(rows[lane], position).Offset(8*e), v.AsX())
+					VINSERTF128(U8(1), indexed(rows[lane+2], position).Offset(8*e), v, v)
+					return v
+				}
+				even, odd := pair(lane), pair(lane+1)
+				VMOVUPD(avx2.binary(VUNPCKLPD, even, odd), w.at(dst, e).Offset(8*lane))
+				VMOVUPD(avx2.binary(VUNPCKHPD, even, odd), w.at(dst, e+1).Offset(8*lane))
+			}
+		}
+		ADDQ(U8(32), position)
+		w.advance(dst, 4)
+	})
+}
