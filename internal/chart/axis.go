@@ -20,8 +20,9 @@ type ruler struct {
 	title  text
 }
 
-func newRuler(a Axis, s scale, length float64, on side) ruler {
-	r := ruler{side: on}
+func newRuler(a Axis, s scale, on side, sp spacing) ruler {
+	r, length := ruler{side: on}, sp.length
+	sp.vertical = on != bottom
 	if a.Hidden {
 		return r
 	}
@@ -32,13 +33,13 @@ func newRuler(a Axis, s scale, length float64, on side) ruler {
 			r.ticks = s.mark(r.ticks, float64(i), name)
 		}
 		width = length/(s.hi-s.lo) - 4
-		r.turned = on == bottom && width < 40 && !(spacing{length: length}).fits(r.ticks)
+		r.turned = on == bottom && width < 40 && !sp.fits(r.ticks)
 		if r.turned || on != bottom {
-			r.ticks, width = thinned(r.ticks, spacing{length, true}), longest
+			r.ticks, width = thinned(r.ticks, spacing{length: length, vertical: true}), longest
 		}
 	} else {
 		var power int
-		r.ticks, power = s.ticks(spacing{length, on != bottom})
+		r.ticks, power = s.ticks(sp)
 		if power != 0 && title == "" {
 			title = "×" + powerOfTen(power)
 		} else if power != 0 {
@@ -61,6 +62,14 @@ func (r ruler) footprint(i int) point {
 	return size
 }
 
+// inset is the distance from the axis to the labels. Below it, they bring room of their own.
+func (r ruler) inset() float64 {
+	if r.side == bottom && !r.turned {
+		return tickSize + 1
+	}
+	return tickSize + textGap
+}
+
 // labelDepth is how far the ticks and their labels reach from the axis.
 func (r ruler) labelDepth() float64 {
 	depth := 0.0
@@ -69,7 +78,7 @@ func (r ruler) labelDepth() float64 {
 		if r.side == bottom {
 			across = r.footprint(i).y
 		}
-		depth = max(depth, tickSize+textGap+across)
+		depth = max(depth, r.inset()+across)
 	}
 	return depth
 }
@@ -79,10 +88,11 @@ func (r ruler) depth() float64 {
 	if r.title.empty() {
 		return r.labelDepth()
 	}
-	return r.labelDepth() + textGap + 1 + r.title.size.y
+	return r.labelDepth() + textGap + r.title.size.y
 }
 
-// overhang is how far text reaches past the low and the high end of the axis.
+// overhang is how far text reaches past the low and the high end of the axis,
+// beyond the border that is free around every panel.
 func (r ruler) overhang(length float64) (low, high float64) {
 	low = max(0, (r.title.size.x-length)/2)
 	high = low
@@ -93,7 +103,7 @@ func (r ruler) overhang(length float64) (low, high float64) {
 		}
 		low, high = max(low, half-t.at*length), max(high, half-(1-t.at)*length)
 	}
-	return low, high
+	return max(0, low-border), max(0, high-border)
 }
 
 // draw puts the ruler along its side of area, with the title beyond a depth
@@ -114,8 +124,8 @@ func (r ruler) draw(c canvas, area rect, depth float64) {
 			length *= 0.55
 		}
 		marks = append(marks, []point{at, at.add(out.times(length))})
-		r.labels[i].draw(c, rgb(ink), at.add(out.times(tickSize+textGap)), anchor, r.turned)
+		r.labels[i].draw(c, rgb(ink), at.add(out.times(r.inset())), anchor, r.turned)
 	}
 	c.stroke(framePen(), marks...)
-	r.title.draw(c, rgb(ink), from.toward(to, 0.5).add(out.times(depth+textGap+1)), anchor, r.side != bottom)
+	r.title.draw(c, rgb(ink), from.toward(to, 0.5).add(out.times(depth+textGap)), anchor, r.side != bottom)
 }

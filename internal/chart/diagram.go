@@ -13,8 +13,13 @@ type Box struct {
 func (b Box) content() text { return typeset(b.Text, labelSize+1) }
 func (b Box) size() point   { return b.content().size.add(point{20, 14}) }
 
+// bounds gives all boxes of a panel the size of the largest.
 func (b Box) bounds(f frame) rect {
-	return rectAt(f.place(b.X, b.Y).sub(b.size().times(0.5)), b.size())
+	var size point
+	for _, other := range f.boxes {
+		size = point{max(size.x, other.size().x), max(size.y, other.size().y)}
+	}
+	return rectAt(f.place(b.X, b.Y).sub(size.times(0.5)), size)
 }
 
 func (Box) validate() error { return nil }

@@ -25,6 +25,7 @@ func (g Grid) extend(x, y *extent) {
 	if len(g.Values) > 0 {
 		x.flush(g.X0, g.X1)
 		y.flush(g.Y0, g.Y1)
+		x.fractional = true
 	}
 }
 

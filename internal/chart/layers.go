@@ -173,10 +173,14 @@ func (h Histogram) validate() error {
 func (h Histogram) extend(x, y *extent) {
 	x.clear(h.Edges...)
 	y.flush(0)
+	var heights interval
 	for _, height := range h.Heights {
-		if height != 0 {
-			y.clear(height)
-		}
+		heights.add(height)
+	}
+	if y.log || heights.lo < 0 {
+		y.clear(h.Heights...)
+	} else if heights.hi > 0 { // the bars stand on the frame
+		y.clear(heights.hi)
 	}
 }
 

@@ -35,7 +35,10 @@ func (f Figure) layOut() (*sheet, error) {
 	}
 	s := &sheet{columns: f.columns(), panelHeight: f.PanelHeight * inch, gutter: 10, views: f.views()}
 	if s.columns > 3 {
-		s.gutter = 5
+		s.gutter = 2*border + 1
+		for _, v := range s.views {
+			v.crowded = true
+		}
 	}
 	s.size.x = snap(cmp.Or(f.Width*inch, s.defaultWidth()))
 	if f.SharedLegend {
@@ -146,7 +149,7 @@ func (s *sheet) areaSizes(row []*view) []point {
 		}
 	}
 	if fixed > 0 { // match the neighbours, as far as a plot stays readable
-		usual = max(fixed, 0.8*usual)
+		usual = max(fixed, 0.9*usual)
 	}
 	for i, v := range row {
 		if v.diagram() && !v.EqualAspect {
@@ -211,14 +214,21 @@ func (s *sheet) place() {
 // the margins allow.
 func (s *sheet) alignTitles() {
 	rows, columns := make([]float64, len(s.down)), make([]float64, s.columns)
+	inColumns := len(s.views) / s.columns * s.columns // the rest are centred
 	for k, v := range s.views {
 		j, i := k/s.columns, k%s.columns
-		rows[j], columns[i] = max(rows[j], v.xRuler.labelDepth()), max(columns[i], v.yRuler.labelDepth())
+		rows[j] = max(rows[j], v.xRuler.labelDepth())
+		if k < inColumns {
+			columns[i] = max(columns[i], v.yRuler.labelDepth())
+		}
 	}
 	for k, v := range s.views {
 		j, i := k/s.columns, k%s.columns
 		v.xDepth = min(rows[j], v.xRuler.labelDepth()+s.down[j].bottom-v.xRuler.depth())
 		v.yDepth = min(columns[i], v.yRuler.labelDepth()+s.across[i].left-v.yRuler.depth())
+		if k >= inColumns {
+			v.yDepth = v.yRuler.labelDepth()
+		}
 		if v.legendBelow {
 			v.xDepth = v.xRuler.labelDepth()
 		}

@@ -19,6 +19,9 @@ const (
 	sampleWidth = 17.0
 	sampleGap   = 4.0
 	columnGap   = 11.0
+
+	legendInset   = 3.5 // from the frame of the data area to its own
+	legendPadding = 2.5 // from its frame to its entries
 )
 
 func (k legendKey) draw(c canvas, centre point) {

@@ -3,6 +3,7 @@ package chart
 import (
 	"image"
 	"image/color"
+	"iter"
 	"math"
 	"slices"
 )
@@ -24,7 +25,7 @@ func newOccupancy(area rect) *occupancy {
 }
 
 // under yields the part of each row of squares that r touches.
-func (o *occupancy) under(r rect) func(yield func([]bool) bool) {
+func (o *occupancy) under(r rect) iter.Seq[[]bool] {
 	low := o.area.nearest(r.min).sub(o.area.min).times(1 / square)
 	high := o.area.nearest(r.max).sub(o.area.min).times(1 / square)
 	return func(yield func([]bool) bool) {
@@ -56,8 +57,8 @@ func (o *occupancy) free(r rect) bool {
 // room looks for a free place of the given size, trying the corners, then the
 // middles of the sides, and then the rest of the left and right edges.
 func (o *occupancy) room(size point) (rect, bool) {
-	const inset, clearance = 4.5, 1.5
-	inner := o.area.grow(-inset)
+	const clearance = 1.0
+	inner := o.area.grow(-legendInset)
 	slack := inner.size().sub(size)
 	if slack.x < 0 || slack.y < 0 {
 		return rect{}, false

@@ -16,6 +16,7 @@ type view struct {
 	entries          []legendEntry
 	field            *Field
 	boxes            []Box
+	crowded          bool // one of many small panels
 
 	// Set by fit, for a data area of a given size.
 	size                  point
@@ -33,11 +34,16 @@ type view struct {
 
 func newView(p Panel) *view {
 	v := &view{Panel: p, xExtent: extent{log: p.X.logarithmic()}, yExtent: extent{log: p.Y.logarithmic()}}
+	v.EqualAspect = p.EqualAspect && v.xExtent.log == v.yExtent.log // a decade is no length
 	for _, l := range p.Layers {
 		l.extend(&v.xExtent, &v.yExtent)
 		switch l := l.(type) {
 		case Field:
 			v.field = &l
+		case *Field:
+			v.field = l
+		case *Box:
+			v.boxes = append(v.boxes, *l)
 		case Box:
 			v.boxes = append(v.boxes, l)
 		}
@@ -70,7 +76,8 @@ func (v *view) fit(size point) margins {
 		v.x, v.y = v.x.widened(unit*size.x), v.y.widened(unit*size.y)
 	}
 	v.placeLegend()
-	v.xRuler, v.yRuler = newRuler(v.X, v.x, size.x, bottom), newRuler(v.Y, v.y, size.y, left)
+	across := spacing{length: size.x, confined: v.crowded, whole: !v.xExtent.fractional && v.x.hi-v.x.lo > 1.05}
+	v.xRuler, v.yRuler = newRuler(v.X, v.x, bottom, across), newRuler(v.Y, v.y, left, spacing{length: size.y, confined: v.crowded})
 	v.title = wrap(v.Title, labelSize, size.x+16)
 
 	m := margins{left: v.yRuler.depth(), bottom: v.xRuler.depth()}
@@ -81,12 +88,12 @@ func (v *view) fit(size point) margins {
 	over.left, over.right = v.xRuler.overhang(size.x)
 	over.bottom, over.top = v.yRuler.overhang(size.y)
 	if !v.title.empty() {
-		beside := (v.title.size.x - size.x) / 2
+		beside := (v.title.size.x-size.x)/2 - border
 		m = m.union(margins{left: beside, right: beside, top: v.title.size.y + textGap + 1})
 	}
 	if v.field != nil {
 		a, s := v.field.bar()
-		v.shade = newRuler(a, s, size.y, right)
+		v.shade = newRuler(a, s, right, spacing{length: size.y})
 		below, above := v.shade.overhang(size.y)
 		m = m.union(margins{right: barGap + barWidth + v.shade.depth(), bottom: below, top: above})
 	}
@@ -106,7 +113,7 @@ func (v *view) placeLegend() {
 	if len(v.entries) == 0 {
 		return
 	}
-	width := v.size.x - 10
+	width := v.size.x - 2*(legendInset+legendPadding)
 	shapes := []legend{newLegend(v.entries, len(v.entries), math.Inf(1)), flatLegend(v.entries, width)}
 	_, fixedTop := v.Y.limits()
 	stretchy := !finite(fixedTop) && !v.EqualAspect && v.field == nil
@@ -116,8 +123,8 @@ func (v *view) placeLegend() {
 		taken := newOccupancy(rect{max: v.size})
 		v.drawLayers(v.frame(taken, point{}))
 		for _, l := range shapes {
-			if r, ok := taken.room(l.size); ok {
-				v.legend, v.legendAt = l, point{r.min.x, r.max.y}
+			if r, ok := taken.room(l.size.add(point{2 * legendPadding, 2 * legendPadding})); ok {
+				v.legend, v.legendAt = l, point{r.min.x + legendPadding, r.max.y - legendPadding}
 				return
 			}
 		}
@@ -152,9 +159,16 @@ func (v *view) draw(c canvas) {
 		v.shade.draw(c, v.field.drawBar(c, f.area), v.shade.labelDepth())
 	}
 	v.title.draw(c, rgb(ink), point{f.area.centre().x, f.area.max.y + textGap + 1}, point{0.5, 0}, false)
+	v.drawLegend(c)
+}
+
+func (v *view) drawLegend(c canvas) {
 	at := v.legendAt
 	if v.legendBelow {
 		at = point{(v.size.x - v.legend.size.x) / 2, -v.xRuler.depth() - 2*textGap}
+	} else if len(v.entries) > 0 { // a frame, or its markers would pass for data
+		box := rectAt(v.origin.add(at).sub(point{y: v.legend.size.y}), v.legend.size)
+		c.stroke(pen{color: rgb(0xc4c4c4), width: frameLine}, box.grow(legendPadding).outline())
 	}
 	v.legend.draw(c, v.origin.add(at))
 }

@@ -33,7 +33,7 @@ func newPDFCanvas(size point) *pdfCanvas {
 func (c *pdfCanvas) op(name string, operands ...float64) {
 	b := c.content.AvailableBuffer()
 	for _, v := range operands {
-		b = append(strconv.AppendFloat(b, math.Round(100*v)/100+0, 'f', -1, 64), ' ')
+		b = append(strconv.AppendFloat(b, math.Round(100*v)/100, 'f', -1, 64), ' ')
 	}
 	c.content.Write(append(append(b, name...), '\n'))
 }

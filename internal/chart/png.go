@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/vector"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 )
@@ -42,39 +43,64 @@ func (c *pngCanvas) trace(offset point, lines ...[]point) vg.Path {
 	return c.path
 }
 
-func (c *pngCanvas) use(p pen) {
+func (c *pngCanvas) use(p pen, dashOffset float64) {
 	var dashes []vg.Length
 	for _, d := range p.dash.lengths() {
 		dashes = append(dashes, vg.Length(d))
 	}
 	c.to.SetColor(p.color)
 	c.to.SetLineWidth(vg.Length(p.width))
-	c.to.SetLineDash(dashes, 0)
+	c.to.SetLineDash(dashes, vg.Length(dashOffset))
 }
 
-// stroke draws solid lines in short overlapping stretches: the rasterizer's
+// stroke draws lines in short overlapping stretches: the rasterizer's
 // time is quadratic in how often a path crosses one row of pixels.
 func (c *pngCanvas) stroke(p pen, lines ...[]point) {
-	c.use(p)
+	const stretch = 32
 	for _, line := range lines {
-		const stretch = 32
 		if n := len(line); n > 2 && line[0] == line[n-1] && p.dash == Solid {
 			line = append(line[:n:n], line[0].toward(line[1], min(1, 0.3/line[1].sub(line[0]).norm()))) // turn the last corner
 		}
-		for ; len(line) > stretch && p.dash == Solid; line = line[stretch-2:] {
-			c.to.Stroke(c.trace(point{}, line[:stretch]))
+		for drawn := 0.0; ; line = line[stretch-2:] {
+			c.use(p, drawn)
+			c.to.Stroke(c.trace(point{}, line[:min(stretch, len(line))]))
+			if len(line) <= stretch {
+				break
+			}
+			for i := range stretch - 2 {
+				drawn += line[i+1].sub(line[i]).norm()
+			}
 		}
-		c.to.Stroke(c.trace(point{}, line))
 	}
 }
 
+// fill uses a rasterizer whose time is linear in the outline, which for a ragged
+// band crosses each row of pixels hundreds of times.
 func (c *pngCanvas) fill(paint color.NRGBA, polygon []point) {
-	c.to.SetColor(paint)
-	c.to.Fill(c.trace(point{}, polygon))
+	var bounds image.Rectangle
+	for _, p := range polygon {
+		p = c.inPixels(p)
+		bounds = bounds.Union(image.Rect(int(p.x), int(p.y), int(p.x)+2, int(p.y)+2))
+	}
+	if bounds = bounds.Intersect(c.to.Image().Bounds()); bounds.Empty() {
+		return
+	}
+	r := vector.NewRasterizer(bounds.Dx(), bounds.Dy())
+	step := r.MoveTo
+	for _, p := range polygon {
+		p = c.inPixels(p)
+		step(float32(p.x)-float32(bounds.Min.X), float32(p.y)-float32(bounds.Min.Y))
+		step = r.LineTo
+	}
+	r.ClosePath()
+	r.Draw(c.to.Image(), bounds, image.NewUniform(paint), image.Point{})
 }
 
+// inPixels returns the place of p in the image, where y runs downwards.
+func (c *pngCanvas) inPixels(p point) point { return point{p.x, c.size.y - p.y}.times(1 / pixel) }
+
 func (c *pngCanvas) stamp(paint color.NRGBA, s symbol, at []point) {
-	c.use(pen{color: paint, width: symbolLine})
+	c.use(pen{color: paint, width: symbolLine}, 0)
 	for _, p := range at {
 		if s.filled {
 			c.to.Fill(c.trace(p, s.paths...))
@@ -107,7 +133,8 @@ func (c *pngCanvas) text(paint color.NRGBA, t text, origin point, turned bool) {
 // raster copies pixel for pixel, which keeps the edges of cells sharp.
 func (c *pngCanvas) raster(r rect, paint func(width, height int) *image.Paletted) {
 	picture := paint(pixels(r, dpi))
-	corner := image.Pt(int(math.Round(r.min.x/pixel)), int(math.Round((c.size.y-r.max.y)/pixel)))
+	upperLeft := c.inPixels(point{r.min.x, r.max.y})
+	corner := image.Pt(int(math.Round(upperLeft.x)), int(math.Round(upperLeft.y)))
 	draw.Draw(c.to.Image(), picture.Rect.Add(corner), picture, image.Point{}, draw.Over)
 }
 

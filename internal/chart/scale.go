@@ -75,6 +75,7 @@ func (r *interval) add(v float64) {
 type extent struct {
 	log        bool
 	all, loose interval // loose values keep clear of the frame
+	fractional bool     // some value is not a whole number
 	room       float64  // points that text needs beside a loose value
 }
 
@@ -82,15 +83,15 @@ type extent struct {
 func (e *extent) flush(values ...float64) {
 	for _, v := range values {
 		e.all.add(linearize(v, e.log))
+		e.fractional = e.fractional || math.Floor(v) < v
 	}
 }
 
 // clear adds values that keep clear of the frame.
 func (e *extent) clear(values ...float64) {
+	e.flush(values...)
 	for _, v := range values {
-		v = linearize(v, e.log)
-		e.all.add(v)
-		e.loose.add(v)
+		e.loose.add(linearize(v, e.log))
 	}
 }
 

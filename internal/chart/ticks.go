@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -16,6 +17,21 @@ type tick struct {
 type spacing struct {
 	length   float64 // of the axis, in points
 	vertical bool
+	confined bool // labels keep within the axis, since another follows closely
+	whole    bool // the data are whole numbers, such as indices
+}
+
+// half returns half the room that a label takes along the axis.
+func (sp spacing) half(label string) float64 {
+	if sp.vertical {
+		return smallSize / 2
+	}
+	return typeset(label, smallSize).size.x / 2
+}
+
+// overhangs reports whether a tick's label reaches farther past the axis than it may.
+func (sp spacing) overhangs(t tick) bool {
+	return sp.confined && t.label != "" && min(t.at, 1-t.at)*sp.length+border < sp.half(t.label)
 }
 
 // fits reports whether neighbouring labels stand well apart.
@@ -25,10 +41,7 @@ func (sp spacing) fits(ticks []tick) bool {
 		if t.label == "" {
 			continue
 		}
-		half := smallSize/2 + 2.5
-		if !sp.vertical {
-			half = typeset(t.label, smallSize).size.x/2 + 3
-		}
+		half := sp.half(t.label) + 2.5
 		if t.at*sp.length-half < edge {
 			return false
 		}
@@ -40,9 +53,9 @@ func (sp spacing) fits(ticks []tick) bool {
 // most returns the number of steps beyond which an axis looks busy.
 func (sp spacing) most() float64 {
 	if sp.vertical {
-		return clamp(sp.length/19, 4, 8)
+		return clamp(sp.length/21, 4, 8)
 	}
-	return clamp(sp.length/26, 4, 9)
+	return clamp(sp.length/22, 4, 8)
 }
 
 // ticks returns the marks of s, and the power of ten by which all their labels
@@ -73,6 +86,9 @@ func (s scale) roundTicks(lo, hi float64, sp spacing) (ticks []tick, power int) 
 		power = int(math.Floor(math.Log10(size)))
 	}
 	finest := (hi - lo) / sp.most()
+	if sp.whole {
+		finest = max(finest, 1)
+	}
 	for exponent := int(math.Floor(math.Log10(finest))) - 1; ; exponent++ {
 		for _, digit := range []float64{1, 2, 5} {
 			step := digit * math.Pow10(exponent)
@@ -80,9 +96,10 @@ func (s scale) roundTicks(lo, hi float64, sp spacing) (ticks []tick, power int) 
 			first := math.Floor(lo / step)
 			for i := range min(int((hi-lo)/step)+2, 1000) {
 				k := first + float64(i)
-				label := strconv.FormatFloat(k*digit*math.Pow10(exponent-power)+0, 'f', max(0, power-exponent), 64)
+				label := strconv.FormatFloat(k*digit*math.Pow10(exponent-power), 'f', max(0, power-exponent), 64)
 				next = s.mark(next, k*step, minus(label))
 			}
+			next = slices.DeleteFunc(next, sp.overhangs)
 			if len(next) < 2 && (ticks != nil || step > hi-lo) {
 				return thinned(ticks, sp), power
 			}
