@@ -70,6 +70,14 @@ func (r ruler) inset() float64 {
 	return tickSize + textGap
 }
 
+// titleGap is the distance from the labels to the title, whose subscripts face them if it is turned.
+func (r ruler) titleGap() float64 {
+	if r.side == left {
+		return 2 * textGap
+	}
+	return textGap
+}
+
 // labelDepth is how far the ticks and their labels reach from the axis.
 func (r ruler) labelDepth() float64 {
 	depth := 0.0
@@ -88,7 +96,7 @@ func (r ruler) depth() float64 {
 	if r.title.empty() {
 		return r.labelDepth()
 	}
-	return r.labelDepth() + textGap + r.title.size.y
+	return r.labelDepth() + r.titleGap() + r.title.size.y
 }
 
 // overhang is how far text reaches past the low and the high end of the axis,
@@ -127,5 +135,5 @@ func (r ruler) draw(c canvas, area rect, depth float64) {
 		r.labels[i].draw(c, rgb(ink), at.add(out.times(r.inset())), anchor, r.turned)
 	}
 	c.stroke(framePen(), marks...)
-	r.title.draw(c, rgb(ink), from.toward(to, 0.5).add(out.times(depth+textGap)), anchor, r.side != bottom)
+	r.title.draw(c, rgb(ink), from.toward(to, 0.5).add(out.times(depth+r.titleGap())), anchor, r.side != bottom)
 }

@@ -11,7 +11,8 @@ import (
 // Distances on the page, in points.
 const (
 	textWidth    = 6.5 * inch
-	border       = 3.0 // around the figure
+	border       = 3.0 // free around each panel, for the ends of its labels
+	pageMargin   = border + 2
 	smallestArea = 18.0
 )
 
@@ -42,7 +43,7 @@ func (f Figure) layOut() (*sheet, error) {
 	}
 	s.size.x = snap(cmp.Or(f.Width*inch, s.defaultWidth()))
 	if f.SharedLegend {
-		s.legend = flatLegend(legendEntries(f.Panels...), s.size.x-2*border)
+		s.legend = flatLegend(legendEntries(f.Panels...), s.size.x-2*pageMargin)
 	}
 
 	// Margins depend on ticks and legends, and those on the room that the
@@ -121,7 +122,7 @@ func (s *sheet) defaultWidth() float64 {
 
 // overhead is the part of the width that is not data area.
 func (s *sheet) overhead() float64 {
-	width := 2*border + float64(s.columns-1)*s.gutter
+	width := 2*pageMargin + float64(s.columns-1)*s.gutter
 	for _, m := range s.across {
 		width += m.left + m.right
 	}
@@ -194,7 +195,7 @@ func (s *sheet) place() {
 		for _, v := range row {
 			height = max(height, v.size.y)
 		}
-		x := border
+		x := pageMargin
 		for _, m := range s.across[len(row):] {
 			x += (m.left + width + m.right + s.gutter) / 2
 		}

@@ -59,7 +59,7 @@ func (c *pngCanvas) stroke(p pen, lines ...[]point) {
 	const stretch = 32
 	for _, line := range lines {
 		if n := len(line); n > 2 && line[0] == line[n-1] && p.dash == Solid {
-			line = append(line[:n:n], line[0].toward(line[1], min(1, 0.3/line[1].sub(line[0]).norm()))) // turn the last corner
+			line = append(line[:n:n], line[0].toward(line[1], min(1, 1.5/line[1].sub(line[0]).norm()))) // turn the last corner
 		}
 		for drawn := 0.0; ; line = line[stretch-2:] {
 			c.use(p, drawn)

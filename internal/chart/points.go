@@ -34,9 +34,9 @@ func (p Points) draw(f frame) {
 	points := slices.DeleteFunc(f.places(p.X, p.Y), func(q point) bool { return !f.shows(q) })
 	_, measuring := f.canvas.(*occupancy)
 	switch {
-	case !p.Faint || measuring:
+	case !p.Faint:
 		f.markers(paint, s, points)
-	case len(points) <= cloudSize:
+	case len(points) <= cloudSize || measuring:
 		f.stamp(translucent(paint, 0.4), s, points)
 	default:
 		f.raster(f.area, func(width, height int) *image.Paletted {
