@@ -46,7 +46,7 @@ func parsePlain(cell string) (number, bool) {
 	}
 	if end < len(cell) {
 		power := sign(end + 1)
-		if !strings.Contains("eEdD", cell[end:end+1]) || power == len(cell) || digits(power) != len(cell) {
+		if !strings.ContainsAny(cell[end:end+1], "eEdD") || power == len(cell) || digits(power) != len(cell) {
 			return number{}, false
 		}
 	}
