@@ -1,0 +1,5 @@
+//go:build purego
+
+package code
+
+const buildTags = " purego"

@@ -1,0 +1,253 @@
+package experiment
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/rtolab/rtolab/internal/settings"
+	"github.com/rtolab/rtolab/stages/internal/figure"
+	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/tables"
+)
+
+// A Table is a [[table]] with the points that it shows.
+type Table struct {
+	tables.Spec
+	Points []*Point
+}
+
+// A Figure is a [[figure]] with the points that it shows.
+type Figure struct {
+	figure.Spec
+	Points []*Point
+}
+
+// An entry is what [[table]], [[figure]] and [[expect]] share.
+type entry struct {
+	Where *settings.Table `toml:"where"`
+	Place settings.Place
+}
+
+type tableEntry struct {
+	tables.Spec
+	entry
+}
+
+type figureEntry struct {
+	figure.Spec
+	entry
+}
+
+func (l *loader) outputs(h header) error {
+	for i, e := range h.Tables {
+		e.Name = cmp.Or(e.Name, fmt.Sprint(l.Name, "_table", i+1))
+		if err := l.table(e); err != nil {
+			return err
+		}
+	}
+	for _, e := range h.Figures {
+		if err := l.figure(e); err != nil {
+			return err
+		}
+	}
+	if len(h.Figures) == 0 {
+		l.defaultFigures()
+	}
+	for _, e := range h.Expect {
+		if err := l.expectation(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// selected returns the points that have every setting of where. A list stands
+// for any of its values. Selecting none is an error, unless --set may be why.
+func (l *loader) selected(where *settings.Table) ([]*Point, error) {
+	points := slices.Clone(l.Points)
+	for _, leaf := range where.Leaves() {
+		if !slices.ContainsFunc(l.Points, func(p *Point) bool { _, ok := p.Get(leaf.Key); return ok }) && !l.overridden {
+			var keys []string
+			for _, s := range l.Points[0].Resolved {
+				keys = append(keys, s.Key)
+			}
+			return nil, unknown(where, leaf.Key, leaf.Key, keys)
+		}
+		choices, _ := leaf.Value.List()
+		points = slices.DeleteFunc(points, func(p *Point) bool {
+			s, _ := p.Get(leaf.Key)
+			return !s.Is(leaf.Value.String()) && !slices.ContainsFunc(choices, func(v settings.Value) bool { return s.Is(v.String()) })
+		})
+		if len(points) == 0 && !l.overridden {
+			return nil, leaf.Value.Errorf("no point has this value; give one that the sweep takes")
+		}
+	}
+	return points, nil
+}
+
+// checkSwept refuses a setting's name unless it is empty or that of a swept key.
+func (l *loader) checkSwept(at place, key, name string) error {
+	swept := l.Points[0].Label.Keys()
+	switch {
+	case name == "" || slices.Contains(swept, name):
+		return nil
+	case len(swept) == 0:
+		return at.Errorf(key, "%q is not swept; add it to [sweep], or remove this key", name)
+	}
+	return unknown(at, key, name, swept)
+}
+
+func checkQuantities(at place, key string, quantities []result.Quantity, also ...result.Quantity) error {
+	var valid []string
+	for _, q := range append(result.Quantities(), also...) {
+		valid = append(valid, string(q))
+	}
+	for _, q := range quantities {
+		if !slices.Contains(valid, string(q)) {
+			return unknown(at, key, string(q), valid)
+		}
+	}
+	return nil
+}
+
+func checkName(at place, name string, taken bool) error {
+	if taken {
+		return at.Errorf("name", "%q stands twice; give each a name of its own", name)
+	}
+	if problem := badName(name); problem != "" {
+		return at.Errorf("name", "%q %s", name, problem)
+	}
+	return nil
+}
+
+func (l *loader) table(e tableEntry) error {
+	if len(e.Quantities) == 0 {
+		e.Quantities = []result.Quantity{result.MedianESS, result.Acceptance, result.Iterations}
+	}
+	if keys := l.Points[0].Label.Keys(); e.By == "" && len(e.Published) > 0 && len(keys) > 0 {
+		e.By = keys[0]
+	}
+	points, err := l.selected(e.Where)
+	err = cmp.Or(err,
+		checkName(e.Place, e.Name, slices.ContainsFunc(l.Tables, func(t Table) bool { return t.Name == e.Name })),
+		checkQuantities(e.Place, "quantities", e.Quantities),
+		l.checkSwept(e.Place, "by", e.By), l.checkSwept(e.Place, "series", e.Series))
+	if err != nil {
+		return err
+	}
+	if e.Series != "" && e.Kind != "comparison" {
+		return e.Place.Errorf("series", `only a table of kind "comparison" has series`)
+	}
+	for _, p := range e.Published {
+		switch {
+		case !slices.Contains(e.Quantities, p.Quantity):
+			return e.Place.Errorf("published", "%q is not among the table's quantities; add it there", p.Quantity)
+		case e.By != "" && len(p.At) != len(p.Values), e.By == "" && len(p.Values) != 1:
+			return e.Place.Errorf("published", "%s has %d values at %d places; give one value for each of at", p.Quantity, len(p.Values), len(p.At))
+		}
+	}
+	if len(points) == 0 {
+		l.note(fmt.Sprintf("%s: --set leaves no point for the table %s", l.Path, e.Name))
+		return nil
+	}
+	l.Tables = append(l.Tables, Table{e.Spec, points})
+	return nil
+}
+
+func (l *loader) figure(e figureEntry) error {
+	kind, ok := figure.Find(e.Kind)
+	if !ok {
+		var valid []string
+		for _, kind := range figure.Kinds() {
+			valid = append(valid, kind.Name)
+		}
+		return unknown(e.Place, "kind", e.Kind, valid)
+	}
+	e.Name = cmp.Or(e.Name, l.Name+"_"+e.Kind)
+	if e.Kind == "curves" {
+		if e.X = cmp.Or(e.X, l.firstSwept()); e.X == "" {
+			return e.Place.Errorf("kind", "curves need a swept setting; add a [sweep]")
+		}
+		if len(e.Quantities) == 0 {
+			e.Quantities = []result.Quantity{result.MedianESS, result.Acceptance}
+		}
+	}
+	if e.Kind == "setup" && len(e.Times) == 0 {
+		e.Times = []float64{0.03, 2}
+	}
+	points, err := l.selected(e.Where)
+	err = cmp.Or(err,
+		checkName(e.Place, e.Name, slices.ContainsFunc(l.Figures, func(f Figure) bool { return f.Name == e.Name })),
+		checkQuantities(e.Place, "quantities", e.Quantities),
+		l.checkSwept(e.Place, "x", e.X), l.checkSwept(e.Place, "series", e.Series))
+	switch {
+	case err != nil:
+		return err
+	case l.addFigure(kind, e.Spec, points):
+	case l.overridden:
+		l.note(fmt.Sprintf("%s: --set leaves no point for the figure %s", l.Path, e.Name))
+	default:
+		return e.Place.Errorf("kind", "%q needs %s, which no selected point has; choose another kind", e.Kind, kind.Needs)
+	}
+	return nil
+}
+
+// addFigure shows those of the points that the kind can, if there are any.
+func (l *loader) addFigure(kind figure.Kind, spec figure.Spec, points []*Point) bool {
+	points = slices.DeleteFunc(slices.Clone(points), func(p *Point) bool { return !kind.Fits(p.Subject) })
+	if len(points) > 0 {
+		l.Figures = append(l.Figures, Figure{spec, Spread(points, kind.MaxPoints)})
+	}
+	return len(points) > 0
+}
+
+// Spread picks at most limit points, evenly from the first to the last. A
+// negative limit picks all.
+func Spread(points []*Point, limit int) []*Point {
+	if limit < 0 || len(points) <= limit {
+		return points
+	}
+	picked := make([]*Point, limit)
+	for i := range picked {
+		picked[i] = points[i*(len(points)-1)/max(limit-1, 1)]
+	}
+	return picked
+}
+
+func (l *loader) firstSwept() string {
+	for _, key := range l.Points[0].Label.Keys() {
+		if !result.IsSeed(key) {
+			return key
+		}
+	}
+	return ""
+}
+
+// defaultFigures shows the posterior and the fit, and how a sweep fares.
+func (l *loader) defaultFigures() {
+	first := l.Points[0]
+	// One replicate of each point of the first kind of model.
+	alike := slices.DeleteFunc(slices.Clone(l.Points), func(p *Point) bool {
+		return p.Problem.Model.Kind != first.Problem.Model.Kind || p.Seed != first.Seed
+	})
+	ofFirst := ""
+	if len(l.Points) > 1 {
+		ofFirst = " at " + first.Label.String()
+	}
+	add := func(spec figure.Spec, points []*Point) {
+		kind, _ := figure.Find(spec.Kind)
+		spec.Name = l.Name + "_" + spec.Kind
+		l.addFigure(kind, spec, points)
+	}
+	add(figure.Spec{Kind: "bands", Caption: "The posterior of κ."}, alike)
+	add(figure.Spec{Kind: "fields", Caption: "The posterior of κ" + ofFirst + "."}, alike)
+	if first.Dimension == 0 {
+		add(figure.Spec{Kind: "marginals", Caption: "The marginal posteriors."}, alike)
+		add(figure.Spec{Kind: "pairs", Caption: "Posterior draws" + ofFirst + "."}, alike)
+	}
+	add(figure.Spec{Kind: "fit", Caption: "The fit to the data" + ofFirst + "."}, alike)
+	if x := l.firstSwept(); x != "" {
+		add(figure.Spec{Kind: "curves", Caption: "Sampling efficiency across the sweep.", X: x, Quantities: []result.Quantity{result.MedianESS, result.Acceptance}}, l.Points)
+	}
+}

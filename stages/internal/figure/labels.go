@@ -1,0 +1,119 @@
+package figure
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/rtolab/rtolab/internal/chart"
+	"github.com/rtolab/rtolab/stages/internal/names"
+	"github.com/rtolab/rtolab/stages/internal/record"
+	"github.com/rtolab/rtolab/stages/internal/result"
+)
+
+// title tells a point from the others in the figure.
+func (d *drawing) title(p *result.Point) string {
+	keys := result.Varying(d.points)
+	if len(result.Group(d.points)) < len(d.points) {
+		keys = append(keys, "seed", "data.seed")
+	}
+	title := describe(p, keys)
+	if !p.Converged() {
+		title = strings.TrimSpace(title + " (not converged)")
+	}
+	return title
+}
+
+func describe(p *result.Point, keys []string) string {
+	var parts []string
+	for _, key := range keys {
+		s := p.Get(key)
+		_, symbol := names.Key(key)
+		switch x, numeric := s.Number(); {
+		case s.Value == "":
+		case numeric:
+			parts = append(parts, chart.Escape(symbol)+" = "+chart.Number(x))
+		case key == "sampler.kind", key == "model.kind":
+			parts = append(parts, chart.Escape(names.Value(s)))
+		default:
+			parts = append(parts, chart.Escape(symbol+" = "+s.Value))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// componentName labels component j: by its place in a field, else by its name.
+func componentName(p *result.Detail, j int) string {
+	short := func(x float64) string { return chart.Number(math.Round(x*100) / 100) }
+	switch grid := p.Fields.Get(result.GridField); grid.Dimension() {
+	case 1:
+		return "κ(" + short(grid.X1[j]) + ")"
+	case 2:
+		return "κ(" + short(grid.X1[j/len(grid.X2)]) + ", " + short(grid.X2[j%len(grid.X2)]) + ")"
+	}
+	return chart.Escape(p.Marginals[j].Name)
+}
+
+func toGrid(f record.Field) chart.Grid {
+	g := chart.Grid{NX: len(f.X1), NY: len(f.X2), Values: f.Values, OnNodes: f.OnNodes}
+	edges := func(x []float64) (low, high float64) {
+		half := (x[1] - x[0]) / 2
+		if f.OnNodes {
+			half = 0
+		}
+		return x[0] - half, x[len(x)-1] + half
+	}
+	g.X0, g.X1 = edges(f.X1)
+	g.Y0, g.Y1 = edges(f.X2)
+	return g
+}
+
+// counting returns first, first+stride, … n times.
+func counting(n int, first, stride float64) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = first + float64(i)*stride
+	}
+	return x
+}
+
+// order returns the indices that sort x.
+func order(x []float64) []int {
+	indices := make([]int, len(x))
+	for i := range indices {
+		indices[i] = i
+	}
+	slices.SortStableFunc(indices, func(i, j int) int { return cmp.Compare(x[i], x[j]) })
+	return indices
+}
+
+func pick(x []float64, indices []int) []float64 {
+	picked := make([]float64, len(indices))
+	for k, i := range indices {
+		picked[k] = x[i]
+	}
+	return picked
+}
+
+// extent returns the least and the greatest finite value.
+func extent(lists ...[]float64) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, list := range lists {
+		for _, x := range list {
+			if !math.IsNaN(x) && !math.IsInf(x, 0) {
+				low, high = min(low, x), max(high, x)
+			}
+		}
+	}
+	if low > high {
+		return 0, 0
+	}
+	return low, high
+}
+
+// spansDecades reports whether values call for a log axis.
+func spansDecades(lists ...[]float64) bool {
+	low, high := extent(lists...)
+	return low > 0 && high > 30*low
+}

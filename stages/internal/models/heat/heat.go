@@ -1,0 +1,209 @@
+// Package heat is the model kind "heat".
+package heat
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/random"
+	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/solvers/heat"
+	"github.com/rtolab/rtolab/stages/internal/model"
+	"github.com/rtolab/rtolab/stages/internal/record"
+)
+
+const (
+	paperSigma  = 3e-7
+	maxElements = 1_000_000
+)
+
+type settings struct {
+	Elements  [2]int       `toml:"elements" json:"elements" min:"2" max:"10000"`
+	Sensors   [][2]float64 `toml:"sensors" json:"sensors"`
+	Times     []float64    `toml:"times" json:"times" min:"0"`
+	Forcing   forcing      `toml:"forcing" json:"forcing"`
+	Gamma     float64      `toml:"gamma" json:"gamma" positive:"true"`
+	Amplitude float64      `toml:"amplitude" json:"amplitude" positive:"true"`
+	Tolerance float64      `toml:"time_tolerance" json:"time_tolerance" min:"1e-12" max:"0.1"`
+
+	TruthElements [2]int     `toml:"truth_elements" json:"truth_elements" min:"2" max:"10000"`
+	TruthSignal   [2]float64 `toml:"truth_signal" json:"truth_signal" min:"0"`
+}
+
+type forcing struct {
+	Strength float64    `toml:"strength" json:"strength"`
+	Radius   float64    `toml:"radius" json:"radius" positive:"true"`
+	Source   [2]float64 `toml:"source" json:"source"`
+	Sink     [2]float64 `toml:"sink" json:"sink"`
+}
+
+// New returns the paper's settings.
+func New() model.Settings {
+	paper := heat.PaperConfig()
+	return &settings{
+		Elements: paper.Elements, Sensors: heat.PaperSensors(), Times: heat.PaperTimes(),
+		Forcing: forcing(paper.Forcing), Gamma: 5, Tolerance: 1e-4, TruthSignal: [2]float64{9, 11},
+	}
+}
+
+func (*settings) Columns([]string) ([]model.Column, error) {
+	return []model.Column{{Name: "x1", Min: 0, Max: 3}, {Name: "x2", Min: 0, Max: 1}, {Name: "t", Min: 0, Max: math.Inf(1)}}, nil
+}
+
+func (s *settings) Check(d model.Design) error {
+	if s.Amplitude == 0 {
+		s.Amplitude = heat.DefaultAmplitude(s.Gamma)
+	}
+	if s.TruthElements == [2]int{} {
+		s.TruthElements = s.Elements
+	}
+	switch {
+	case s.Size() > maxElements:
+		return model.Invalidf("elements", "%d elements; the limit is %d", s.Size(), maxElements)
+	case s.Generator().Size() > maxElements:
+		return model.Invalidf("truth_elements", "%d elements; the limit is %d", s.Generator().Size(), maxElements)
+	case len(s.Sensors) == 0:
+		return model.Invalidf("sensors", "the list is empty; give at least one [x1, x2]")
+	case len(s.Times) == 0:
+		return model.Invalidf("times", "the list is empty; give at least one time")
+	case s.TruthSignal[0] >= s.TruthSignal[1]:
+		return model.Invalidf("truth_signal", "give the smaller bound first, as in [9, 11]")
+	}
+	for _, x := range s.Sensors {
+		if x[0] < 0 || x[0] > 3 || x[1] < 0 || x[1] > 1 {
+			return model.Invalidf("sensors", "(%v, %v) is outside the domain [0, 3]×[0, 1]; move it inside", x[0], x[1])
+		}
+	}
+	if d.Columns == nil {
+		d.Columns = s.design()
+	}
+	// What is left to refuse is the range of times, whatever the mesh.
+	config := s.config(d.Columns)
+	config.Elements = [2]int{2, 2}
+	if _, err := heat.New(config); err != nil {
+		return &model.Invalid{Key: "times", Err: err}
+	}
+	return nil
+}
+
+// design observes every sensor at every time.
+func (s *settings) design() record.Vectors {
+	var x1, x2, times []float64
+	for _, t := range s.Times {
+		for _, x := range s.Sensors {
+			x1, x2, times = append(x1, x[0]), append(x2, x[1]), append(times, t)
+		}
+	}
+	return record.Vectors{{Name: "x1", Values: x1}, {Name: "x2", Values: x2}, {Name: "t", Values: times}}
+}
+
+func (s *settings) config(columns record.Vectors) heat.Config {
+	c := heat.Config{Elements: s.Elements, Forcing: heat.Forcing(s.Forcing), Tolerance: s.Tolerance}
+	x1, x2 := columns.Get("x1"), columns.Get("x2")
+	for i, t := range columns.Get("t") {
+		c.Observations = append(c.Observations, heat.Observation{X1: x1[i], X2: x2[i], T: t})
+	}
+	return c
+}
+
+func (s *settings) Open(_ context.Context, d model.Design) (rto.Model, error) {
+	return heat.New(s.config(d.Columns))
+}
+
+func (s *settings) Size() int                 { return s.Elements[0] * s.Elements[1] }
+func (*settings) Dimension() int              { return 2 }
+func (s *settings) Observations() int         { return len(s.Sensors) * len(s.Times) }
+func (s *settings) Prior() (rto.Prior, error) { return heat.NewPrior(s.Elements, s.Gamma, s.Amplitude) }
+func (*settings) Quantity(kappa, u []float64) { vec.Exp(kappa, u) }
+func (*settings) Sigma() float64              { return paperSigma }
+func (s *settings) Cost() (float64, bool)     { return 2.5e-7 * float64(s.Size()), true }
+
+func (s *settings) Mesh() ([]string, record.Field) {
+	return model.Indexed("kappa", s.Size()), s.grid(false)
+}
+
+func (s *settings) grid(onNodes bool) record.Field {
+	axis := func(length float64, elements int) (x []float64) {
+		position := 0.5
+		if onNodes {
+			position = 0
+		}
+		for ; position <= float64(elements); position++ {
+			x = append(x, position*length/float64(elements))
+		}
+		return x
+	}
+	return record.Field{X1: axis(3, s.Elements[0]), X2: axis(1, s.Elements[1]), OnNodes: onNodes}
+}
+
+func (s *settings) Generator() model.Builtin {
+	g := *s
+	g.Elements = s.TruthElements
+	return &g
+}
+
+func (s *settings) Synthesize(ctx context.Context, seed uint64) (record.Vectors, record.Field, error) {
+	u, err := s.truth(ctx, seed)
+	if err != nil {
+		return nil, record.Field{}, err
+	}
+	columns := s.design()
+	m, err := heat.New(s.config(columns))
+	if err != nil {
+		return nil, record.Field{}, err
+	}
+	y := make([]float64, len(columns.Get("t")))
+	return append(columns, record.Vector{Name: "y", Values: y}), s.grid(false).With("u", u), m.Evaluate(y, u)
+}
+
+// truth returns the first prior draw whose root-mean-square signal, in units of
+// the paper's σ, lies within TruthSignal. The signal is that of the paper's
+// sensors, times and forcing, so that a sweep over those keeps one truth.
+func (s *settings) truth(ctx context.Context, seed uint64) ([]float64, error) {
+	const tries = 1000
+	paper := heat.PaperConfig()
+	paper.Elements = s.Elements
+	m, err := heat.New(paper)
+	if err != nil {
+		return nil, err
+	}
+	prior, err := s.Prior()
+	if err != nil {
+		return nil, err
+	}
+	v, u, y := make([]float64, s.Size()), make([]float64, s.Size()), make([]float64, len(paper.Observations))
+	for draw := range uint64(tries) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		stream := random.New(seed, "truth", draw)
+		stream.Normals(v)
+		prior.Color(u, v)
+		if m.Evaluate(y, u) != nil {
+			continue
+		}
+		if signal := linalg.Norm(y) / math.Sqrt(float64(len(y))) / paperSigma; s.TruthSignal[0] <= signal && signal <= s.TruthSignal[1] {
+			return u, nil
+		}
+	}
+	return nil, fmt.Errorf("none of %d prior draws has a signal of %v to %v times 3e-7; widen model.truth_signal", tries, s.TruthSignal[0], s.TruthSignal[1])
+}
+
+func (s *settings) Scene(u, times []float64) (record.Fields, error) {
+	m, err := heat.New(s.config(s.design()))
+	if err != nil {
+		return nil, err
+	}
+	var fields record.Fields
+	for _, t := range times {
+		p, err := m.Potential(u, t)
+		if err != nil {
+			return nil, err
+		}
+		fields = append(fields, s.grid(true).With(fmt.Sprint("t = ", t), p))
+	}
+	return fields, nil
+}

@@ -1,0 +1,160 @@
+// Package report holds the stages that gather experiments into an HTML page.
+package report
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/rtolab/rtolab/internal/page"
+	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/stages/internal/expect"
+	"github.com/rtolab/rtolab/stages/internal/record"
+	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/tables"
+)
+
+// A page shows this much of a large sweep; the CSV files have the rest.
+const (
+	maxPoints     = 200
+	maxWarnings   = 100
+	maxParameters = 30
+)
+
+const sections record.Table[result.File] = "section"
+
+// Section reports on one experiment. It reads "summary", "timing", "table",
+// "figure", "trace" and, if there are any, "expectations".
+type Section struct {
+	Title       string         `json:"title"`
+	Description string         `json:"description"`
+	Points      []result.Label `json:"points"`
+	Figures     []Caption      `json:"figures"`
+	Traces      []Caption      `json:"traces"`
+	Graph       []page.Node    `json:"graph"`
+	Settings    string         `json:"settings"`
+}
+
+// A Caption goes with an input that is a figure.
+type Caption struct {
+	Name string `json:"name"`
+	Text string `json:"text"`
+}
+
+// Kind implements [pipeline.Task].
+func (*Section) Kind() string { return "section" }
+
+// Run implements [pipeline.Task].
+func (t *Section) Run(_ context.Context, w *pipeline.Work) error {
+	s := page.Section{Title: t.Title, Description: t.Description, Graph: t.Graph, Settings: t.Settings}
+	points, err := result.LoadAll(w, t.Points)
+	if err != nil {
+		return err
+	}
+	s.Warnings = Warnings(points, maxWarnings)
+	if s.Verdicts, err = verdicts(w.Input("expectations")); err != nil {
+		return err
+	}
+	for _, e := range w.Inputs("table") {
+		typeset, err := tables.Read(e)
+		if err != nil {
+			return err
+		}
+		s.Tables = append(s.Tables, typeset)
+	}
+	overview, err := Overview(points, maxPoints)
+	if err != nil {
+		return err
+	}
+	s.Tables = append(s.Tables, overview...)
+	if s.Figures, err = images(w.Inputs("figure"), t.Figures); err != nil {
+		return err
+	}
+	if s.Diagnostics, err = images(w.Inputs("trace"), t.Traces); err != nil {
+		return err
+	}
+	encoded, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	return sections.Write(w, result.File{Content: encoded})
+}
+
+// Overview lists at most limit points and, for a single point with few
+// parameters, its posterior.
+func Overview(points []*result.Point, limit int) ([]table.Table, error) {
+	all := []table.Table{tables.Overview(points, limit)}
+	if len(points) > 1 || points[0].Measure(result.Size).Value > maxParameters {
+		return all, nil
+	}
+	marginals, err := points[0].Posterior()
+	return append(all, tables.Marginals(marginals)), err
+}
+
+// Warnings returns at most limit of the points' warnings.
+func Warnings(points []*result.Point, limit int) (warnings []string) {
+	for _, p := range points {
+		for _, warning := range p.Warnings {
+			if len(p.Swept) > 0 {
+				warning.Text = p.String() + ": " + warning.Text
+			}
+			warnings = append(warnings, warning.Text)
+		}
+	}
+	if more := len(warnings) - limit; more > 0 {
+		warnings = append(warnings[:limit], fmt.Sprintf("%d more warnings; see the columns converged, failed, reversed and pareto_k of summary.csv.", more))
+	}
+	return warnings
+}
+
+func verdicts(e *pipeline.Entry) (shown []page.Verdict, err error) {
+	all, err := expect.Verdicts.Read(e)
+	outcomes := map[expect.Outcome]page.Outcome{expect.Passed: page.Pass, expect.Failed: page.Fail}
+	for _, v := range all {
+		shown = append(shown, page.Verdict{What: v.What, Expected: v.Expected, Found: v.Found, Outcome: outcomes[v.Outcome]})
+	}
+	return shown, err
+}
+
+func images(figures []*pipeline.Entry, captions []Caption) ([]page.Image, error) {
+	images := make([]page.Image, len(figures))
+	for i, e := range figures {
+		files, err := result.Files.Read(e)
+		if err != nil {
+			return nil, err
+		}
+		images[i] = page.Image{Name: captions[i].Name, Caption: captions[i].Text, PNG: files[0].Content}
+	}
+	return images, nil
+}
+
+// Page writes its inputs "section" as one HTML file.
+type Page struct {
+	Path       string      `json:"path"`
+	Title      string      `json:"title"`
+	Lead       string      `json:"lead"`
+	Provenance []page.Fact `json:"provenance"`
+}
+
+// Kind implements [pipeline.Task].
+func (*Page) Kind() string { return "report" }
+
+// Run implements [pipeline.Task].
+func (t *Page) Run(_ context.Context, w *pipeline.Work) error {
+	encoded, err := sections.ReadAll(w.Inputs("section"))
+	if err != nil {
+		return err
+	}
+	p := page.Page{Title: t.Title, Lead: t.Lead, Provenance: t.Provenance, Sections: make([]page.Section, len(encoded))}
+	for i, section := range encoded {
+		if err := json.Unmarshal(section.Content, &p.Sections[i]); err != nil {
+			return err
+		}
+	}
+	html, err := page.Render(p)
+	if err != nil {
+		return err
+	}
+	return result.Files.Write(w, result.File{Path: t.Path, Content: html})
+}

@@ -1,0 +1,140 @@
+package summary
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/rto/diagnostics"
+	"github.com/rtolab/rtolab/stages/internal/record"
+	"github.com/rtolab/rtolab/stages/internal/result"
+)
+
+// maxHeld bounds the number of values of one table in memory at once (256 MB).
+// A single component is always held whole.
+const maxHeld = 32 << 20
+
+// Diagnostics describes the marginals of part Part of Parts of the components.
+// It reads "map", "chain" and "batch". Parts run in parallel, and each holds one
+// strip of components at a time.
+type Diagnostics struct {
+	Part  int `json:"part"`
+	Parts int `json:"parts"`
+}
+
+// Kind implements [pipeline.Task].
+func (*Diagnostics) Kind() string { return "diagnostics" }
+
+// Run implements [pipeline.Task].
+func (t *Diagnostics) Run(ctx context.Context, w *pipeline.Work) error {
+	mode, err := record.Modes.One(w.Input("map"))
+	if err != nil {
+		return err
+	}
+	chains, err := readChains(w)
+	if err != nil {
+		return err
+	}
+	n := len(mode.Quantity)
+	d := newDiagnoser(chains, mode.Quantity)
+	var marginals []result.Marginal
+	strips, width := record.Strips(n), record.StripWidth(n)
+	for strip := strips * t.Part / t.Parts; strip < strips*(t.Part+1)/t.Parts; strip++ {
+		end := min(n, (strip+1)*width)
+		for first := strip * width; first < end; first += d.width {
+			count := min(d.width, end-first)
+			if err := d.load(first, count); err != nil {
+				return err
+			}
+			for j := range count {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
+				marginals = append(marginals, d.describe(first, j))
+			}
+		}
+	}
+	return result.Posterior.Write(w, marginals...)
+}
+
+// A diagnoser holds a few components of all draws. A column runs through the
+// draws of one chain after another.
+type diagnoser struct {
+	chains        []chain
+	mode, weights []float64
+	length, width int
+	tables        []record.Table[record.Piece]
+	columns       [][]float64 // for each table, width columns end to end
+	states        [][]float64
+	workspace     diagnostics.Workspace
+}
+
+func newDiagnoser(chains []chain, mode []float64) *diagnoser {
+	d := &diagnoser{chains: chains, mode: mode, length: len(chains[0].steps), tables: []record.Table[record.Piece]{record.Draws}}
+	d.width = max(1, min(record.StripWidth(len(mode)), maxHeld/(d.length*len(chains))))
+	if chains[0].BlockLength > 1 {
+		d.tables = append(d.tables, record.Means, record.Variances)
+	}
+	for range d.tables {
+		d.columns = append(d.columns, make([]float64, d.width*len(chains)*d.length))
+	}
+	for range chains {
+		d.states = append(d.states, make([]float64, d.length))
+	}
+	if chains[0].Weighted {
+		d.weights = diagnostics.Normalize(logWeights(chains))
+	}
+	return d
+}
+
+// column returns the j-th loaded component of a table, in the given chains.
+func (d *diagnoser) column(table, j, firstChain, chains int) []float64 {
+	return d.columns[table][(j*len(d.chains)+firstChain)*d.length:][:chains*d.length]
+}
+
+func (d *diagnoser) load(first, count int) error {
+	columns := make([][]float64, count)
+	for t, table := range d.tables {
+		for c, chain := range d.chains {
+			for j := range columns {
+				columns[j] = d.column(t, j, c, 1)
+			}
+			if err := chain.readColumns(table, len(d.mode), first, columns); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (d *diagnoser) describe(first, j int) result.Marginal {
+	mode := d.mode[first+j]
+	s := d.summarize(j, mode)
+	m := result.Marginal{
+		Mode: mode, Mean: s.Mean, SD: s.SD, Q05: s.Q05, Q50: s.Q50, Q95: s.Q95,
+		ESS: s.ESS.X, MCSE: s.MCSE.X, SDMCSE: s.SDMCSE.X, BulkESS: s.BulkESS.X, TailESS: s.TailESS.X, RHat: s.RHat.X,
+		WeightedMean: math.NaN(), WeightedSD: math.NaN(), WeightedMCSE: math.NaN(),
+		Reason: cmp.Or(s.ESS.Reason, s.RHat.Reason, s.BulkESS.Reason, s.TailESS.Reason, s.SDMCSE.Reason),
+	}
+	if d.weights != nil {
+		m.WeightedMean, m.WeightedSD, m.WeightedMCSE = diagnostics.WeightedMoments(d.column(0, j, 0, len(d.chains)), d.weights)
+	}
+	return m
+}
+
+func (d *diagnoser) summarize(j int, mode float64) diagnostics.Summary {
+	if length := d.chains[0].BlockLength; length > 1 {
+		blocks := make([]diagnostics.Blocks, len(d.chains))
+		for c := range blocks {
+			blocks[c] = diagnostics.Blocks{
+				Length: length, Last: d.column(0, j, c, 1), Means: d.column(1, j, c, 1), Variances: d.column(2, j, c, 1),
+			}
+		}
+		return d.workspace.SummarizeBlocks(blocks)
+	}
+	for c, chain := range d.chains {
+		chain.follow(d.states[c], d.column(0, j, c, 1), mode)
+	}
+	return d.workspace.Summarize(d.states)
+}

@@ -1,0 +1,76 @@
+package tables
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/stages/internal/result"
+)
+
+// Overview lists the main numbers of at most limit points, under their names in
+// summary.csv.
+func Overview(points []*result.Point, limit int) table.Table {
+	quantities := []result.Quantity{
+		result.Size, result.Rank, result.Draws, result.Acceptance, result.MedianESS, result.RHat,
+		result.Iterations, result.Failed, result.CPUPerDraw,
+	}
+	l := &layout{}
+	keys := append(result.Varying(points, "sampler.kind", "sampler.draws"), seedKeys(points[0])...)
+	for _, name := range append(append([]string{"point"}, keys...), "sampler") {
+		l.table.Header = append(l.table.Header, table.Text(name))
+	}
+	for _, q := range quantities {
+		l.table.Header = append(l.table.Header, table.Text(string(q)))
+	}
+	for _, p := range points[:min(len(points), limit)] {
+		cells := []table.Cell{table.Integer(p.Index)}
+		for _, key := range keys {
+			cells = append(cells, table.Text(p.Get(key).Value))
+		}
+		cells = append(cells, table.Text(p.Sampler))
+		for _, q := range quantities {
+			if q == result.Rank && math.IsNaN(p.Measure(q).Value) {
+				cells = append(cells, table.Cell{})
+			} else {
+				cells = append(cells, l.cell(result.Replicates{p}, q))
+			}
+		}
+		l.table.Rows = append(l.table.Rows, table.Row{Cells: cells})
+	}
+	if len(points) > limit {
+		l.Notes = []string{fmt.Sprintf("The other %d points are in summary.csv.", len(points)-limit)}
+	}
+	return l.finish()
+}
+
+func seedKeys(p *result.Point) (keys []string) {
+	for _, key := range p.Keys() {
+		if result.IsSeed(key) {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
+// Marginals lists the posterior of a few named parameters.
+func Marginals(marginals []result.Marginal) table.Table {
+	var t table.Table
+	for _, name := range []string{"name", "map", "mean", "sd", "q05", "q50", "q95", "ess", "rhat"} {
+		t.Header = append(t.Header, table.Text(name))
+	}
+	for _, m := range marginals {
+		// Enough digits to show a tenth of the standard deviation.
+		digits := 4
+		if ratio := math.Abs(m.Mean) / m.SD; ratio > 100 && ratio < 1e13 {
+			digits = 2 + int(math.Ceil(math.Log10(ratio)))
+		}
+		t.Rows = append(t.Rows, table.Row{Cells: []table.Cell{
+			table.Text(m.Name), table.Number(m.Mode, digits), table.Number(m.Mean, digits), table.Number(m.SD, 3),
+			table.Number(m.Q05, digits), table.Number(m.Q50, digits), table.Number(m.Q95, digits),
+			Cell(result.Measure{Quantity: result.MedianESS, Value: m.ESS, Reason: m.Reason}),
+			Cell(result.Measure{Quantity: result.RHat, Value: m.RHat, Reason: m.Reason}),
+		}})
+	}
+	return t
+}

@@ -1,0 +1,81 @@
+// Package stages turns experiment files into a graph of stages for package
+// pipeline, and the outcome of a run into CSV files, tables, figures and a
+// report. [Model] adds a forward model of your own.
+//
+// Most programs need only [Model] and the function Main of the module's root
+// package, which is the whole command line. To drive experiments from Go, get a
+// [Program] from that package's NewProgram, [Program.Load] a [Study], run its
+// graph with pipeline.Run, and [Study.Publish] the outcome.
+package stages
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"io/fs"
+	"runtime"
+	"slices"
+
+	"github.com/rtolab/rtolab/internal/cpu"
+	"github.com/rtolab/rtolab/internal/page"
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/stages/internal/code"
+	"github.com/rtolab/rtolab/stages/internal/experiment"
+	"github.com/rtolab/rtolab/stages/internal/graph"
+	"github.com/rtolab/rtolab/stages/internal/manifest"
+	"github.com/rtolab/rtolab/stages/internal/model"
+)
+
+// A Program is one build of rtolab, with the models that it was given.
+type Program struct {
+	source  fs.FS
+	build   manifest.Build
+	catalog experiment.Catalog
+}
+
+// NewProgram returns the program that was built from source, the tree of this
+// module. Cache keys hash the parts of it that each stage runs.
+func NewProgram(source fs.FS, version string, models ...ModelKind) (*Program, error) {
+	digest, err := code.Tree(source)
+	if err != nil {
+		return nil, err
+	}
+	p := &Program{source: source, catalog: builtinCatalog()}
+	for _, m := range models {
+		kind, err := m.kind()
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(p.catalog.Models, func(k model.Kind) bool { return k.Name == kind.Name }) {
+			return nil, fmt.Errorf("there are two models of kind %q; rename yours", kind.Name)
+		}
+		p.catalog.Models = append(p.catalog.Models, kind)
+		digest = fmt.Sprintf("%x", sha256.Sum256([]byte(digest+kind.Name+kind.Digest)))
+	}
+	p.build = manifest.Build{Version: version, Source: digest[:16], Go: runtime.Version()}
+	return p, nil
+}
+
+// Options returns those options of a run that describe the program and this
+// machine.
+func (p *Program) Options() pipeline.Options {
+	return pipeline.Options{Build: p.build.Source, CPU: cpu.Kind()}
+}
+
+// NewTask returns an empty task of the given kind, for a worker on another host.
+func (p *Program) NewTask(kind string) (pipeline.Task, bool) { return graph.NewTask(p.catalog, kind) }
+
+// String returns the version, the digest of the source and the kind of CPU.
+func (p *Program) String() string {
+	return fmt.Sprintf("%s (source %s, %s, %s)", p.build.Version, p.build.Source, p.build.Go, cpu.Kind())
+}
+
+func (p *Program) provenance() []page.Fact {
+	return []page.Fact{
+		{Name: "rtolab", Value: p.build.Version},
+		{Name: "Source digest", Value: p.build.Source},
+		{Name: "Compiler", Value: p.build.Go},
+		{Name: "CPU kind of this run", Value: cpu.Kind()},
+		{Name: "Results format", Value: fmt.Sprint(manifest.Format)},
+		{Name: "Cache entries", Value: "listed in manifest.json, beside each experiment's CSV files"},
+	}
+}

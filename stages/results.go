@@ -1,0 +1,61 @@
+package stages
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/stages/internal/export"
+	"github.com/rtolab/rtolab/stages/internal/manifest"
+)
+
+// Results is an experiment's stored results, known by their manifest alone.
+type Results struct {
+	manifest *manifest.Manifest
+	folder   string
+}
+
+// OpenResults reads a manifest.json, or the one in a folder.
+func OpenResults(path string) (*Results, error) {
+	m, folder, err := manifest.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return &Results{m, folder}, nil
+}
+
+// Points returns the number of points in the sweep.
+func (r *Results) Points() int { return len(r.manifest.Points) }
+
+// Entries returns the keys of the cache entries that the results rest on.
+func (r *Results) Entries() []pipeline.Key { return r.manifest.Entries }
+
+// ExportOptions steers [Results.Export].
+type ExportOptions struct {
+	Stan  bool   // CSV files as CmdStan writes them, in place of Arrow
+	Out   string // the folder to write to; empty for the results' own
+	Cache string // empty for the cache that the manifest names
+}
+
+// Export writes the draws of one point, and its weighted proposals if it has
+// any. It returns the files' paths.
+func (r *Results) Export(ctx context.Context, point int, options ExportOptions) ([]string, error) {
+	if point < 0 || point >= r.Points() {
+		return nil, fmt.Errorf("there is no point %d; give 0 to %d", point, r.Points()-1)
+	}
+	store, err := pipeline.Open(cmp.Or(options.Cache, r.manifest.FindCache(r.folder)))
+	if err != nil {
+		return nil, err
+	}
+	format := export.Arrow
+	if options.Stan {
+		format = export.Stan
+	}
+	paths, err := export.Point(ctx, store, r.manifest.Points[point], format, cmp.Or(options.Out, r.folder))
+	if errors.Is(err, pipeline.ErrMissing) || errors.Is(err, pipeline.ErrDamaged) {
+		err = fmt.Errorf("%w (cache %s); name the right cache with --cache, or run the experiment again", err, store.Dir())
+	}
+	return paths, errors.Join(err, store.Close())
+}

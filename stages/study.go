@@ -1,0 +1,105 @@
+package stages
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/pipeline/slurm"
+	"github.com/rtolab/rtolab/stages/internal/code"
+	"github.com/rtolab/rtolab/stages/internal/experiment"
+	"github.com/rtolab/rtolab/stages/internal/graph"
+)
+
+// A Study is one or more experiments in one graph.
+type Study struct {
+	program     *Program
+	graph       *pipeline.Graph
+	experiments []*graph.Experiment
+	report      *pipeline.Stage // of them all; nil for a single experiment
+}
+
+// Load reads experiment files, with each KEY=VALUE of overrides laid over each.
+// An error is a fault in that input, and names its place.
+func (p *Program) Load(paths, overrides []string) (*Study, error) {
+	var loaded []*experiment.Experiment
+	for _, path := range paths {
+		e, err := experiment.Load(path, overrides, p.catalog)
+		if err != nil {
+			return nil, err
+		}
+		loaded = append(loaded, e)
+	}
+	if err := checkOutputs(loaded); err != nil {
+		return nil, err
+	}
+	builder := graph.NewBuilder(p.catalog, code.NewIndex(p.source))
+	s := &Study{program: p, graph: builder.Graph}
+	for _, e := range loaded {
+		s.experiments = append(s.experiments, builder.Add(e, p.provenance()))
+	}
+	if len(loaded) > 1 {
+		s.report = builder.AddReport(s.experiments, p.provenance())
+	}
+	return s, builder.Err()
+}
+
+// checkOutputs refuses experiments that would write over each other, also on a
+// filesystem that ignores case.
+func checkOutputs(experiments []*experiment.Experiment) error {
+	writer := map[string]string{}
+	for _, e := range experiments {
+		outputs := []string{"results/" + e.Name}
+		for _, t := range e.Tables {
+			outputs = append(outputs, "results/tables/"+t.Name)
+		}
+		for _, f := range e.Figures {
+			outputs = append(outputs, "figures/"+f.Name)
+		}
+		for _, output := range outputs {
+			if other, taken := writer[strings.ToLower(output)]; taken {
+				return fmt.Errorf("%s and %s both write %s; give one of them another name", other, e.Path, output)
+			}
+			writer[strings.ToLower(output)] = e.Path
+		}
+	}
+	return nil
+}
+
+// Graph returns the stages of all the experiments.
+func (s *Study) Graph() *pipeline.Graph { return s.graph }
+
+// Notes returns warnings about the input, such as skipped lines of a data file.
+func (s *Study) Notes() (notes []string) {
+	for _, e := range s.experiments {
+		notes = append(notes, e.Notes...)
+	}
+	return notes
+}
+
+// Slurm returns the settings of the [slurm] table. The experiments that have one
+// must agree.
+func (s *Study) Slurm() (slurm.Options, error) {
+	chosen := s.experiments[0]
+	for _, e := range s.experiments {
+		switch {
+		case !e.HasSlurm:
+		case !chosen.HasSlurm:
+			chosen = e
+		case !reflect.DeepEqual(slurmOptions(e.Slurm), slurmOptions(chosen.Slurm)):
+			return slurm.Options{}, e.Slurm.Place.Errorf("", "it differs from that of %s; make them equal, or run the files one by one", chosen.Path)
+		}
+	}
+	return slurmOptions(chosen.Slurm), nil
+}
+
+func slurmOptions(t experiment.Slurm) slurm.Options {
+	return slurm.Options{
+		Partition: t.Partition, Account: t.Account, Time: t.Time.String(), Memory: t.Memory.String(),
+		CPUs: t.CPUs, Extra: slices.Clone(t.Options), MaxJobs: t.MaxJobs, Retries: t.Retries,
+		JobDuration: max(time.Duration(t.JobSeconds*float64(time.Second)), 1),
+	}
+}
