@@ -46,10 +46,9 @@ func MulAdd(m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb i
 	}
 }
 
-var depth, width = 64, 256
-
 // mulAdd keeps a block of B in the second-level cache while strips of A pass.
 func mulAdd(level cpu.Level, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
+	const depth, width = 64, 512
 	for j := 0; j < n; j += width {
 		columns := min(width, n-j)
 		for l := 0; l < k; l += depth {

@@ -191,3 +191,17 @@ func TestBadInput(t *testing.T) {
 		t.Errorf("p = %g, left of a NaN", y[2])
 	}
 }
+
+func TestConcurrentEvaluation(t *testing.T) {
+	m := newModel(t, 641, scattered)
+	for seed := range uint64(4) {
+		u := normals(seed, 641)
+		want := evaluate(t, m, u)
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			for range 500 {
+				vectest.Near(t, "F", evaluate(t, m, u), want, 0)
+			}
+		})
+	}
+}

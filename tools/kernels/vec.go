@@ -3,8 +3,8 @@ package main
 import (
 	"math"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo reads as assembly this way
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // avo reads as assembly this way
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -21,45 +21,49 @@ var vecKernels = []kernel{
 	{"mulStrip", "n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, c []float64, ldc int", "", mulStrip},
 }
 
-// exp follows expPortable. Each step is taken for four vectors at once, to hide
-// the latency of Horner's rule.
+// exp follows expPortable. Each step is taken for several vectors at once, to
+// hide the latency of Horner's rule; their exponents wait on the stack.
 func exp(w isa) {
 	const (
 		shifter = 0x1.8p52 + 2*1023
 		ln2High = 0x1.62e42feep-1
 		degree  = 11
+		most    = 7
 	)
-	dst, x := base("dst"), base("x")
-	w.sweep(length("dst"), []int{4, 1}, []reg.Register{dst, x}, func(c chunk) {
-		r, shifted, p := make([]vector, c.vectors), make([]vector, c.vectors), make([]vector, c.vectors)
-		with := func(constant vector, step func(i int, constant vector)) {
+	dst, x, coefficients := base("dst"), base("x"), variable("expCoefficients")
+	waiting := AllocLocal(most * w.bytes())
+	w.sweep(length("dst"), []int{most, 2, 1}, []reg.Register{dst, x}, func(c chunk) {
+		r, p := make([]vector, c.vectors), make([]vector, c.vectors)
+		each := func(constant vector, step func(i int, constant vector)) {
 			for i := range c.vectors {
 				step(i, constant)
 			}
 		}
 		// Given a NaN, VMINPD and VMAXPD return their first operand.
-		with(w.constant(710), func(i int, high vector) { r[i] = w.do(VMINPD, c.operand(at(x), i), high) })
-		with(w.constant(-746), func(i int, low vector) { VMAXPD(r[i], low, r[i]) })
-		with(w.constant(math.Log2E), func(i int, log2E vector) {
-			shifted[i] = w.constant(shifter)
-			VFMADD231PD(log2E, r[i], shifted[i])
+		each(w.constant(710), func(i int, high vector) { r[i] = w.do(VMINPD, c.operand(at(x), i), high) })
+		each(w.constant(-746), func(i int, low vector) { VMAXPD(r[i], low, r[i]) })
+		k, shift := make([]vector, c.vectors), w.constant(shifter)
+		each(shift, func(i int, shift vector) {
+			k[i] = w.constant(math.Log2E)
+			VFMADD213PD(shift, r[i], k[i])
+			VMOVUPD(k[i], waiting.Offset(i*w.bytes()))
+			VSUBPD(shift, k[i], k[i])
 		})
-		k := make([]vector, c.vectors)
-		with(w.constant(shifter), func(i int, s vector) { k[i] = w.do(VSUBPD, s, shifted[i]) })
-		for _, ln2 := range []float64{ln2High, math.Ln2 - ln2High} {
-			with(w.constant(ln2), func(i int, ln2 vector) { VFNMADD231PD(ln2, k[i], r[i]) })
+		for _, part := range []float64{ln2High, math.Ln2 - ln2High} {
+			each(w.constant(part), func(i int, part vector) { VFNMADD231PD(part, k[i], r[i]) })
 		}
-		coefficients := variable("expCoefficients")
 		for i := range p {
 			p[i] = w.broadcast(coefficients.Offset(8 * degree))
 		}
 		for power := degree - 1; power >= 0; power-- {
-			with(w.broadcast(coefficients.Offset(8*power)), func(i int, a vector) { VFMADD213PD(a, r[i], p[i]) })
+			each(w.broadcast(coefficients.Offset(8*power)), func(i int, a vector) { VFMADD213PD(a, r[i], p[i]) })
 		}
 		for i := range p {
-			half := w.do(VPSRLQ, U8(1), shifted[i])
-			VPSUBQ(half, shifted[i], shifted[i])
-			for _, exponent := range []vector{half, shifted[i]} {
+			shifted := w.vector()
+			VMOVUPD(waiting.Offset(i*w.bytes()), shifted)
+			half := w.do(VPSRLQ, U8(1), shifted)
+			VPSUBQ(half, shifted, shifted)
+			for _, exponent := range []vector{half, shifted} {
 				VPSLLQ(U8(52), exponent, exponent)
 				VMULPD(exponent, p[i], p[i])
 			}
