@@ -3,6 +3,7 @@ package diagnostics
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/mathext"
@@ -127,15 +128,17 @@ func (r *ranking) fold(centre float64) {
 	n := len(r.sorted)
 	sorted, origin := r.sorted, r.origin[:n]
 	folded, from := resize(r.spareSorted, n), resize(r.spareOrigin, n)
+	for i, x := range sorted {
+		sorted[i] = math.Abs(x - centre)
+	}
 	left, right := 0, n-1
 	for i := n - 1; i >= 0; i-- {
 		// Written without a branch, which would be mispredicted half the time.
-		takeLeft := 0
-		if centre-sorted[left] > sorted[right]-centre {
-			takeLeft = 1
-		}
-		next := right - takeLeft*(right-left)
-		folded[i], from[i] = math.Abs(sorted[next]-centre), origin[next]
+		// Distances are not negative, so they compare as their bits do.
+		a, b := math.Float64bits(sorted[left]), math.Float64bits(sorted[right])
+		_, borrow := bits.Sub64(b, a, 0)
+		takeLeft := int(borrow)
+		folded[i], from[i] = math.Float64frombits(max(a, b)), origin[right-takeLeft*(right-left)]
 		left, right = left+takeLeft, right+takeLeft-1
 	}
 	r.sorted, r.origin, r.spareSorted, r.spareOrigin = folded, from, sorted, origin
@@ -153,13 +156,15 @@ func (r *ranking) normalScores(dst []float64) {
 		}
 	}
 	sorted, origin, scores := r.sorted, r.origin[:n], r.scores
-	for first := 0; first < n; {
-		end := first + 1
-		for end < n && sorted[end] == sorted[first] {
-			end++
+	for i := 0; i < n; i++ {
+		last := i
+		for last+1 < n && sorted[last+1] == sorted[i] {
+			last++
 		}
-		for z := scores[first+end-1]; first < end; first++ {
-			dst[origin[first]] = z
+		z := scores[i+last]
+		for ; i < last; i++ {
+			dst[origin[i]] = z
 		}
+		dst[origin[i]] = z
 	}
 }

@@ -14,7 +14,7 @@ const (
 	shortestChain = 6
 	// directLags is about how many dot products cost as much as the FFT that
 	// gives every lag. A chain that mixes well needs under ten.
-	directLags = 256
+	directLags = 1024
 )
 
 // A series is chains of equal length, each less its own mean.
@@ -52,21 +52,25 @@ func (s *series) loadHalves(x []float64, length int) {
 func (s *series) reset(length, capacity int) {
 	s.length = length
 	s.centred, s.means, s.lags = resize(s.centred, capacity)[:0], s.means[:0], s.lags[:0]
-	for len(s.ones) < length {
+}
+
+// constantOne returns n ones, with which a vector kernel can add a constant.
+func (s *series) constantOne(n int) []float64 {
+	for len(s.ones) < n {
 		s.ones = append(s.ones, 1)
 	}
+	return s.ones[:n]
 }
 
 func (s *series) add(chain []float64) {
-	n, ones := len(s.centred), s.ones[:s.length]
+	n := len(s.centred)
 	s.centred = s.centred[:n+s.length]
-	mean := vec.Dot(chain, ones) / float64(s.length)
+	mean := vec.Sum(chain) / float64(s.length)
 	if constant(chain) {
 		// The rounding of the sum must not pass for variance.
 		mean = chain[0]
 	}
-	copy(s.centred[n:], chain)
-	vec.Axpy(s.centred[n:], -mean, ones)
+	vec.Axpby(s.centred[n:], 1, chain, -mean, s.constantOne(s.length))
 	s.means = append(s.means, mean)
 }
 

@@ -156,11 +156,8 @@ func (w *Workspace) standardize(low, high float64) (mean, unit float64) {
 	_, exponent := math.Frexp(high/2 - low/2)
 	unit = math.Ldexp(1, min(max(exponent, -1000), 1000))
 	w.derived = resize(w.derived, len(w.draws))
-	derived, scale := w.derived[:len(w.draws)], 1/unit
-	pivot := w.draws[len(w.draws)/2] * scale
-	for i, x := range w.draws {
-		derived[i] = x*scale - pivot
-	}
+	pivot := w.draws[len(w.draws)/2] / unit
+	vec.Axpby(w.derived, 1/unit, w.draws, -pivot, w.series.constantOne(len(w.draws)))
 	return (pivot + w.centre()) * unit, unit
 }
 
