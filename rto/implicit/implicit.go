@@ -131,7 +131,7 @@ func (s *Sampler) search(radius float64) (rto.Proposal, error) {
 		if !(low < t && t < min(high, 4*max(low, radius))) {
 			t = min((low+high)/2, 4*max(low, radius))
 		}
-		if high-low <= 1e-14*low {
+		if high-low <= 1e-14*max(low, radius) {
 			p.Status = obstacle
 			return p, nil
 		}

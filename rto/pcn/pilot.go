@@ -44,20 +44,19 @@ func (t *tuner) pilot(ctx context.Context, step float64, steps int) (Pilot, erro
 		trace.endBlock()
 	}
 	total := float64(blocks * length)
-	// Discounting by two standard errors of the count keeps a few lucky long
-	// jumps from winning.
-	caution := max(0, 1-2/math.Sqrt(float64(accepted)))
+	// Taking off two standard errors keeps a few lucky long jumps from winning.
+	jumps := max(0, trace.squares-2*math.Sqrt(trace.fourthPowers))
 	return Pilot{
 		Step: step, Acceptance: float64(accepted) / total,
-		ESS: trace.medianESS(accepted), jump: caution * trace.squaredJumps / total,
+		ESS: trace.medianESS(accepted), jump: jumps / total,
 	}, nil
 }
 
 // A trace follows a few components of a chain, and adds up its jumps.
 type trace struct {
-	prior              rto.Prior
-	previous, whitened []float64
-	squaredJumps       float64
+	prior                 rto.Prior
+	previous, whitened    []float64
+	squares, fourthPowers float64 // sums of ‖Δv‖² and ‖Δv‖⁴
 
 	components     []int
 	state          []float64
@@ -84,7 +83,9 @@ func newTrace(c *Chain, blockLength int) *trace {
 func (t *trace) visit(u []float64, times int) {
 	vec.Axpy(t.previous, -1, u)
 	t.prior.Whiten(t.whitened, t.previous)
-	t.squaredJumps += vec.Dot(t.whitened, t.whitened)
+	square := vec.Dot(t.whitened, t.whitened)
+	t.squares += square
+	t.fourthPowers += square * square
 	copy(t.previous, u)
 	for i, j := range t.components {
 		t.state[i] = u[j]

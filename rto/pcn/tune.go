@@ -22,7 +22,7 @@ const (
 	// several times larger when the data constrain few directions.
 	targetAcceptance = 0.25
 	searchShare      = 0.3 // of the budget
-	pilots           = 7
+	pilots           = 8
 	pilotsAbove      = 5   // the step that the search found
 	pilotRatio       = 1.5 // between neighbouring steps
 )

@@ -16,8 +16,9 @@
 //
 // The paper takes N((1 − γ)·G, γ(1 − γ)·I); [Options].Gamma selects it. Along a
 // singular vector of ∇G with singular value λ, though, the proposal gives d the
-// variance ρ²/(1 + λ²). One γ cannot suit singular values of different sizes,
-// and on the elliptic problem every choice leaves a chain that hardly moves.
+// variance ρ²/(1 + λ²). One γ cannot suit singular values of different sizes:
+// on the elliptic problem, each γ from 1e-5 to ½ leaves a few draws with nearly
+// all the weight.
 //
 // So the default replaces the scalar by the matrix that fits: with
 // V = I + ∇G·∇Gᵀ at v, d is N(G + ρ·V⁻¹·(∇G·v − G), ρ²·V⁻¹). Then ρ cancels,
