@@ -20,17 +20,20 @@ type batch struct {
 	moments []float64
 	row     []float64
 
-	du, sums []float64 // of ApplyBatch: a slab of du, and du times the moments
+	du, sums []float64 // of ApplyBatch: du interleaved, slab by slab, and the moments times du
 }
 
-// slabSize is about the number of elements in a slab.
-const slabSize = 512
+const (
+	slabSize = 512 // about the number of elements in a slab
+	// The shape of the result that [vec.MulTransposed] computes fastest.
+	tileRows, tileColumns = 3, 4
+)
 
 func (l *linearization) prepareBatch() *batch {
 	if p := l.plan; l.batch == nil {
 		b := &batch{bases: l.newBasis(min(len(l.sensors), lanes.MaxColumns)), lines: max(1, slabSize/p.ElementsSize(1))}
 		b.stride = lanes.Stride(p.ElementsSize(b.lines))
-		b.moments, b.row = lanes.Make(l.series.terms*b.bases.columns*b.stride), lanes.Make(b.stride)
+		b.moments, b.row = lanes.Make(lanes.RoundUp(l.series.terms*b.bases.columns, tileRows)*b.stride), lanes.Make(b.stride)
 		l.batch = b
 	}
 	return l.batch
@@ -56,18 +59,19 @@ func (l *linearization) groups(yield func([]sensor) bool) {
 	}
 }
 
-// slabs yields each slab's first line and its number of elements, with the
-// present group's moments ready.
-func (l *linearization) slabs(yield func(first, size int) bool) {
-	p, b := l.plan, l.batch
-	for first := 0; first < p.Span; first += b.lines {
-		lines := min(b.lines, p.Span-first)
-		for i := range lines {
-			l.convolve(b.moments[p.ElementsSize(i):], b.stride, &b.bases, first+i)
-		}
-		if !yield(first, p.ElementsSize(lines)) {
+// slabs yields each slab's first line and its number of lines.
+func (l *linearization) slabs(yield func(first, lines int) bool) {
+	for first := 0; first < l.plan.Span; first += l.batch.lines {
+		if !yield(first, min(l.batch.lines, l.plan.Span-first)) {
 			return
 		}
+	}
+}
+
+// fillMoments computes the present group's moments on a slab.
+func (l *linearization) fillMoments(first, lines int) {
+	for i := range lines {
+		l.convolve(l.batch.moments[l.plan.ElementsSize(i):], l.batch.stride, &l.batch.bases, first+i)
 	}
 }
 
@@ -79,39 +83,41 @@ func (l *linearization) ApplyBatch(dy, du *mat.Dense) error {
 		return err
 	}
 	b, terms := l.prepareBatch(), l.series.terms
-	if len(b.du) < rows*b.stride {
-		b.du, b.sums = lanes.Make(rows*b.stride), lanes.Make(2*rows*terms*lanes.MaxColumns)
+	// Spare rows let every product be taken in whole tiles.
+	padded := lanes.RoundUp(rows, tileColumns)
+	if size := (l.plan.Span + b.lines - 1) / b.lines * padded * b.stride; len(b.du) < size {
+		b.du, b.sums = lanes.Make(size), lanes.Make(2*padded*len(b.moments)/b.stride)
+	}
+	slab := func(first int) []float64 { return b.du[first/b.lines*padded*b.stride:] }
+	for i := range rows {
+		for first, lines := range l.slabs {
+			l.plan.Interleave(slab(first)[i*b.stride:][:l.plan.ElementsSize(lines)], du.RawRowView(i), first)
+		}
 	}
 	for group := range l.groups {
-		count := terms * len(group)
-		sums, part := b.sums[:rows*count], b.sums[rows*count:][:rows*count]
+		count := lanes.RoundUp(terms*len(group), tileRows)
+		sums, part := b.sums[:count*padded], b.sums[count*padded:][:count*padded]
 		clear(sums)
-		for first, size := range l.slabs {
-			for i := range rows {
-				l.plan.Interleave(b.du[i*b.stride:][:size], du.RawRowView(i), first)
-			}
-			vec.MulTransposed(rows, count, size, b.du, b.stride, b.moments, b.stride, part, count)
+		for first, lines := range l.slabs {
+			l.fillMoments(first, lines)
+			vec.MulTransposed(count, padded, l.plan.ElementsSize(lines), b.moments, b.stride, slab(first), b.stride, part, padded)
 			vec.Axpy(sums, 1, part)
 		}
-		for i := range rows {
-			l.weigh(dy.RawRowView(i), group, sums[i*count:])
+		for c := range group {
+			for _, r := range group[c].readings {
+				derivatives := part[:rows]
+				l.weigh(derivatives, sums[c*padded:], len(group)*padded, r)
+				dy.SetCol(r.observation, derivatives)
+			}
 		}
 	}
 	return definedRows(dy)
 }
 
-// weigh stores the derivatives of a group's readings, given its moments.
-func (l *linearization) weigh(dy []float64, group []sensor, moments []float64) {
-	var space [maxTerms]float64
-	own := space[:l.series.terms]
-	for c := range group {
-		for k := range own {
-			own[k] = moments[k*len(group)+c]
-		}
-		for _, r := range group[c].readings {
-			dy[r.observation] = vec.Dot(own, l.series.slope[r.time])
-		}
-	}
+// weigh stores in dst the derivatives of a reading, given rows of its moments.
+func (l *linearization) weigh(dst, moments []float64, stride int, r reading) {
+	clear(dst)
+	vec.AddRows(dst, dst, moments, stride, l.series.slope[r.time])
 }
 
 // Jacobian implements [rto.Jacobianer].
@@ -122,12 +128,12 @@ func (l *linearization) Jacobian(dst *mat.Dense) error {
 	}
 	b := l.prepareBatch()
 	for group := range l.groups {
-		for first, size := range l.slabs {
-			row := b.row[:size]
+		for first, lines := range l.slabs {
+			l.fillMoments(first, lines)
+			row := b.row[:l.plan.ElementsSize(lines)]
 			for c := range group {
 				for _, r := range group[c].readings {
-					clear(row)
-					vec.AddRows(row, row, b.moments[c*b.stride:], len(group)*b.stride, l.series.slope[r.time])
+					l.weigh(row, b.moments[c*b.stride:], len(group)*b.stride, r)
 					l.plan.Deinterleave(dst.RawRowView(r.observation), row, first)
 				}
 			}

@@ -10,7 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/cputime"
+	"github.com/rtolab/rtolab/internal/vec"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 	"github.com/rtolab/rtolab/solvers/heat/internal/speed"
 )
 
@@ -46,7 +48,7 @@ func BenchmarkDraw(b *testing.B) {
 			subspace, err := rto.NewSubspace(p, mode)
 			check(b, err)
 			for _, threshold := range []float64{1, 1e-2, 1e-4} {
-				b.Run(fmt.Sprint(threshold), func(b *testing.B) { benchmarkDraws(b, p, mode, subspace.Truncate(threshold)) })
+				b.Run(fmt.Sprintf("%.0e", threshold), func(b *testing.B) { benchmarkDraws(b, p, mode, subspace.Truncate(threshold)) })
 			}
 		})
 	}
@@ -90,4 +92,32 @@ func BenchmarkParts(b *testing.B) {
 	measure("ApplyAdjoint", func() error { return at.ApplyAdjoint(v, y) })
 	measure("ApplyBatch42", func() error { return at.ApplyBatch(dy, du) })
 	measure("Jacobian", func() error { return at.Jacobian(jacobian) })
+}
+
+// BenchmarkKernels times the kernels of a batch of products, each over the whole
+// mesh, on four sensors' bases. Those of the solver are in package strips.
+func BenchmarkKernels(b *testing.B) {
+	c := PaperConfig()
+	l := linearize(b, newModel(b, c), priorDraw(b, c.Elements, 1)).(*linearization)
+	const rows = 44
+	n, terms := l.mesh.elements(), l.series.terms
+	check(b, l.ApplyBatch(mat.NewDense(rows, l.observations, nil), normalMatrix(1, rows, n)))
+	p, batch, z := l.plan, l.batch, &l.batch.bases
+	field, count := lanes.Make(p.FieldSize(z.columns)), lanes.RoundUp(terms*z.columns, tileRows)
+
+	speed.Measure(b, "Mass", 9*len(field), func() { l.multiplyMass(field, z.term(0), z.columns) })
+	speed.Measure(b, "Recur", 3*len(field), func() { p.Recur(field, z.term(1), z.term(0)) })
+	du := lanes.Make(n)
+	speed.Measure(b, "Interleave", 0, func() { p.Interleave(field[:p.ElementsSize(p.Span)], du, 0) })
+	speed.Measure(b, "FluxAndConvolve", n*terms*(21+3*(terms+2)*z.columns), func() {
+		for first, lines := range l.slabs {
+			l.fillMoments(first, lines)
+		}
+	})
+	speed.Measure(b, "Contract", 2*n*count*rows, func() {
+		for first, lines := range l.slabs {
+			slab := batch.du[first/batch.lines*rows*batch.stride:]
+			vec.MulTransposed(count, rows, p.ElementsSize(lines), batch.moments, batch.stride, slab, batch.stride, batch.sums, rows)
+		}
+	})
 }

@@ -14,7 +14,8 @@ const (
 
 // Limits on a Config.
 const (
-	maxSide          = 4096
+	maxAlong1        = 4096
+	maxAlong2        = 1024
 	maxElements      = 1 << 20
 	minTolerance     = 1e-12
 	defaultTolerance = 1e-4
@@ -123,9 +124,9 @@ func (f Forcing) validate() error {
 }
 
 func validateElements(e [2]int) error {
-	if min(e[0], e[1]) < 2 || max(e[0], e[1]) > maxSide || e[0]*e[1] > maxElements {
-		return fmt.Errorf("heat: the mesh has %d×%d elements; it needs 2 to %d along each side and at most %d in all",
-			e[0], e[1], maxSide, maxElements)
+	if min(e[0], e[1]) < 2 || e[0] > maxAlong1 || e[1] > maxAlong2 || e[0]*e[1] > maxElements {
+		return fmt.Errorf("heat: the mesh has %d×%d elements; it needs 2 to %d along x1, 2 to %d along x2 and at most %d in all",
+			e[0], e[1], maxAlong1, maxAlong2, maxElements)
 	}
 	return nil
 }

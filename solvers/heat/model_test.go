@@ -186,7 +186,7 @@ func TestUndefinedConductivity(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for want, spoil := range map[string]func(*Config){
 		"1×40 elements":           func(c *Config) { c.Elements[0] = 1 },
-		"4000×4000 elements":      func(c *Config) { c.Elements = [2]int{4000, 4000} },
+		"4000×1000 elements":      func(c *Config) { c.Elements = [2]int{4000, 1000} },
 		"no observations":         func(c *Config) { c.Observations = nil },
 		"observation 3 is at (4,": func(c *Config) { c.Observations[2].X1 = 4 },
 		"NaN), outside":           func(c *Config) { c.Observations[2].X2 = math.NaN() },

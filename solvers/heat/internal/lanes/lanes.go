@@ -36,9 +36,12 @@ func Make(n int) []float64 {
 	return x[skip : skip+n : skip+n]
 }
 
+// RoundUp returns the first multiple of unit from n on.
+func RoundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
+
 // Stride rounds n up to an odd number of cache lines, so that rows that far
 // apart do not compete for one set of the cache.
-func Stride(n int) int { return ((n+cacheLine-1)/cacheLine | 1) * cacheLine }
+func Stride(n int) int { return RoundUp(n, cacheLine) | cacheLine }
 
 // Interleave fills dst with rows of src that start stride apart, one to a lane.
 // Past the end of src it puts zeros.

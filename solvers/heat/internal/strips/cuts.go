@@ -47,7 +47,7 @@ type block struct {
 }
 
 func newCuts(count, size int) cuts {
-	c := cuts{blocks: make([]block, count), size: size, stride: roundUp(size, 4)}
+	c := cuts{blocks: make([]block, count), size: size, stride: lanes.RoundUp(size, 4)}
 	square := func() []float64 { return lanes.Make(c.rows() * c.stride) }
 	for k := range c.blocks {
 		c.blocks[k] = block{square(), square(), square(), square(), square()}
@@ -57,10 +57,8 @@ func newCuts(count, size int) cuts {
 	return c
 }
 
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
-
 // rows is size, padded to what matrix products take fastest.
-func (c *cuts) rows() int { return roundUp(c.size, sweepRows) }
+func (c *cuts) rows() int { return lanes.RoundUp(c.size, sweepRows) }
 
 func (c *cuts) row(a []float64, i int) []float64 { return a[i*c.stride:][:c.size] }
 

@@ -19,7 +19,7 @@ type inverter struct {
 }
 
 func newInverter(size, stride int) inverter {
-	return inverter{size, stride, lanes.Make(sweepRows * stride), lanes.Make(roundUp(size, sweepRows) * sweepRows)}
+	return inverter{size, stride, lanes.Make(sweepRows * stride), lanes.Make(lanes.RoundUp(size, sweepRows) * sweepRows)}
 }
 
 // invert overwrites a by its inverse, or by NaNs if a pivot is not positive.
