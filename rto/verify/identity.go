@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -23,12 +24,22 @@ const (
 func (x *examination) sameInput() (Check, error) {
 	p, d := x.probes[0], x.directions[0]
 	gradient, slope := make([]float64, x.n), make([]float64, x.m)
+	// Either product may make a model form its Jacobian, and round the other
+	// differently from then on. So the adjoint is taken again.
 	differentiate := func(e *rto.Evaluator) error {
-		if err := e.ApplyAdjoint(gradient, p.w); err != nil {
-			return err
+		err := e.ApplyAdjoint(gradient, p.w)
+		if err == nil {
+			err = e.Apply(slope, d.dv)
 		}
-		return e.Apply(slope, d.dv)
+		if err == nil {
+			err = e.ApplyAdjoint(gradient, p.w)
+		}
+		return err
 	}
+	if err := differentiate(x.centre); err != nil {
+		return Check{}, err
+	}
+	firstGradient, firstSlope := slices.Clone(gradient), slices.Clone(slope)
 	// The other point differs in every parameter.
 	elsewhere := make([]float64, x.n)
 	for _, d := range x.directions {
@@ -59,7 +70,7 @@ func (x *examination) sameInput() (Check, error) {
 		}
 		what, change := "output", disagreement(e.F, x.centre.F)
 		if change == 0 {
-			what, change = "derivative", max(disagreement(gradient, p.gradient), disagreement(slope, d.slope))
+			what, change = "derivative", max(disagreement(gradient, firstGradient), disagreement(slope, firstSlope))
 		}
 		if change != 0 {
 			return Check{

@@ -32,7 +32,7 @@ type Check struct {
 //	Jacobian against products
 //
 // A model of up to 12 parameters is checked in each one, and a larger one in
-// three directions, which takes 35 to 70 evaluations and products whatever its
+// three directions, which takes 40 to 80 evaluations and products whatever its
 // size. A differenced model also spends 2n evaluations at each of the few
 // points where its adjoint is needed.
 //

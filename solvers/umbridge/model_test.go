@@ -13,6 +13,7 @@ import (
 
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/prior"
+	"github.com/rtolab/rtolab/rto/verify"
 )
 
 func agree(t *testing.T, what string, err error, got, want []float64) {
@@ -22,8 +23,12 @@ func agree(t *testing.T, what string, err error, got, want []float64) {
 	}
 }
 
-// newEvaluator has G = F, so it shows the model as samplers see it.
 func newEvaluator(t *testing.T, model rto.Model) *rto.Evaluator {
+	return newProblem(t, model).NewEvaluator()
+}
+
+// newProblem has G = F, so it shows the model as samplers see it.
+func newProblem(t *testing.T, model rto.Model) *rto.Problem {
 	n, m := model.Dims()
 	sigma := make([]float64, m)
 	floats.AddConst(1, sigma)
@@ -31,7 +36,7 @@ func newEvaluator(t *testing.T, model rto.Model) *rto.Evaluator {
 	check(t, err)
 	problem, err := rto.NewProblem(model, prior.Standard(n), noise, make([]float64, m))
 	check(t, err)
-	return problem.NewEvaluator()
+	return problem
 }
 
 func TestDerivativesWithAnySupport(t *testing.T) {
@@ -52,6 +57,13 @@ func TestDerivativesWithAnySupport(t *testing.T) {
 					agree(t, "product", e.Apply(dy, []float64{2, 1, -1}), dy, times(exact, []float64{2, 1, -1}))
 					agree(t, "adjoint", e.ApplyAdjoint(du, w), du, times(exact.T(), w))
 					agree(t, "Jacobian", e.Jacobian(jacobian), jacobian.RawMatrix().Data, exact.RawMatrix().Data)
+				}
+				checks, err := verify.Model(t.Context(), newProblem(t, model), []float64{0.3, -0.7, 1.1}, 1)
+				check(t, err)
+				for _, c := range checks {
+					if !c.Passed {
+						t.Errorf("%+v", c)
+					}
 				}
 			})
 		}
