@@ -1,11 +1,27 @@
+//go:build unix
+
 package pipeline
 
 import (
 	"context"
 	"fmt"
 	"runtime"
+	"syscall"
 	"testing"
+	"time"
 )
+
+// reportCPU returns a function that reports the processor time used since, which
+// says more than the clock does on a busy machine.
+func reportCPU(b *testing.B) func() {
+	used := func() time.Duration {
+		var usage syscall.Rusage
+		check(syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+	}
+	start := used()
+	return func() { b.ReportMetric(float64(used()-start)/1e6/float64(b.N), "cpu-ms/op") }
+}
 
 // A batch has about as many settings as a batch of draws.
 type batch struct {
@@ -64,6 +80,7 @@ func BenchmarkLargeGraph(b *testing.B) {
 	store := newStore(b)
 	measure := func(name string, action func(*Graph)) {
 		b.Run(name, func(b *testing.B) {
+			defer reportCPU(b)()
 			for b.Loop() {
 				action(largeSweep())
 			}
@@ -102,6 +119,7 @@ func BenchmarkChunks(b *testing.B) {
 	}
 	b.Run("write", func(b *testing.B) {
 		b.SetBytes(chunkSize * int64(task.Chunks))
+		defer reportCPU(b)()
 		for b.Loop() {
 			check(store.discard(write().Key()))
 		}
@@ -109,7 +127,9 @@ func BenchmarkChunks(b *testing.B) {
 	b.Run("read", func(b *testing.B) {
 		b.SetBytes(chunkSize)
 		b.ReportAllocs()
-		for e, i := write(), 0; b.Loop(); i++ {
+		e := write()
+		defer reportCPU(b)()
+		for i := 0; b.Loop(); i++ {
 			must(ReadChunk[number](e, "draws", i%task.Chunks))
 		}
 	})

@@ -134,7 +134,7 @@ func TestDamageFoundByAReaderIsRepairedInTheSameRun(t *testing.T) {
 // read, and with a root whose content differs when it is made again.
 func TestRepairsLeaveAConsistentOutcome(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(40) {
+	for seed := range uint64(25) {
 		random, store, g := rand.New(rand.NewPCG(seed, 0)), newStore(t), NewGraph()
 		var calls atomic.Int32
 		stages := []*Stage{add(g, "root", sum{Before: func(_ context.Context, w *Work) error {

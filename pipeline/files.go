@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -8,6 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
+	"syscall"
 	"time"
 )
 
@@ -61,18 +64,33 @@ func (s *Store) replaceSealed(path string, v any) error {
 }
 
 func readSealed(path string, into any) error {
-	data, err := os.ReadFile(path)
+	file, err := openFile(path)
 	if err != nil {
 		return err
 	}
-	return unseal(data, into)
+	defer file.Close() //nolint:errcheck // it is only read
+	data := buffers.Get().(*bytes.Buffer)
+	defer buffers.Put(data)
+	data.Reset()
+	if _, err := data.ReadFrom(file); err != nil {
+		return err
+	}
+	return unseal(data.Bytes(), into)
+}
+
+var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+// openFile is os.Open less the four system calls that switch a file to
+// non-blocking mode and back, which count when 100,000 records are read.
+func openFile(path string) (*os.File, error) {
+	return os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 }
 
 // openPatiently opens a table of an entry that was there. [Store.Collect] may
 // have set it aside for an instant, before seeing that it is claimed.
 func openPatiently(path string) (*os.File, error) {
 	for pause := time.Millisecond; ; pause *= 2 {
-		file, err := os.Open(path)
+		file, err := openFile(path)
 		if !errors.Is(err, fs.ErrNotExist) || pause > 300*time.Millisecond {
 			return file, err
 		}

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/rtolab/rtolab/pipeline/internal/columns"
@@ -77,7 +78,7 @@ func (r *record) stamp() time.Time { return time.Unix(r.Created.Unix()&^1-2, 0) 
 const (
 	sealOpen   = `{"checksum": "`
 	sealClose  = "\",\n"
-	sealFormat = ` "format": %d,`
+	sealFormat = ` "format": `
 )
 
 // seal encodes v, a struct with at least one field.
@@ -86,7 +87,7 @@ func seal(v any) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	body := fmt.Appendf(nil, sealFormat+"%s\n", format, object[1:])
+	body := fmt.Appendf(nil, sealFormat+"%d,%s\n", format, object[1:])
 	return append(sealLine(body), body...), nil
 }
 
@@ -95,17 +96,25 @@ func sealLine(body []byte) []byte {
 	return append(hex.AppendEncode([]byte(sealOpen), sum[:]), sealClose...)
 }
 
+// unseal checks and decodes data, which it may overwrite.
 func unseal(data []byte, v any) error {
 	_, body, _ := bytes.Cut(data, []byte("\n"))
 	if !bytes.HasPrefix(data, sealLine(body)) {
 		return fmt.Errorf("%w: %w", ErrDamaged, columns.ErrChecksum)
 	}
-	var version int
-	if _, err := fmt.Fscanf(bytes.NewReader(body), sealFormat, &version); err != nil {
+	number, _, _ := bytes.Cut(bytes.TrimPrefix(body, []byte(sealFormat)), []byte(","))
+	version, err := strconv.Atoi(string(number))
+	if err != nil {
 		return fmt.Errorf("%w: it states no format", ErrDamaged)
 	}
 	if version > format {
 		return fmt.Errorf("%w (%d; this build reads %d): upgrade, or use another cache folder", ErrNewerFormat, version, format)
+	}
+	// Even skipping the description, which comes last, would double the cost of a look-up.
+	if _, brief := v.(*record); brief {
+		if end := bytes.Index(data, []byte(",\n \"description\":")); end >= 0 {
+			data = append(data[:end], '}')
+		}
 	}
 	if err := json.Unmarshal(data, v); err != nil {
 		return fmt.Errorf("%w: %w", ErrDamaged, err)

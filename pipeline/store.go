@@ -105,25 +105,20 @@ func (s *Store) open(key Key, level scrutiny) (*Entry, error) {
 func (s *Store) readRecord(key Key, into any) error {
 	dir := s.entryDir(key)
 	path := filepath.Join(dir, recordFile)
-	data, err := os.ReadFile(path)
+	err := readSealed(path, into)
 	if isDamage(err) {
 		if _, err := os.Lstat(dir); err != nil {
 			return fmt.Errorf("entry %s is %w", key.Short(), ErrMissing)
 		}
-		data, err = os.ReadFile(path) // it may have been published just now
+		err = readSealed(path, into) // it may have been published just now
 	}
 	switch {
-	case err == nil:
-		err = unseal(data, into)
-	case isDamage(err):
-		err = fmt.Errorf("%w: %w", ErrDamaged, err)
-	default:
-		return err
-	}
-	if err != nil {
+	case errors.Is(err, ErrDamaged), errors.Is(err, ErrNewerFormat):
 		return fmt.Errorf("the record of cache entry %s is %w", key.Short(), err)
+	case isDamage(err):
+		return fmt.Errorf("cache entry %s is %w: %w", key.Short(), ErrDamaged, err)
 	}
-	return nil
+	return err
 }
 
 func (s *Store) description(key Key) ([]string, error) {
@@ -147,7 +142,7 @@ func (e *Entry) check(t tableRecord, level scrutiny) error {
 	if stamped && level != distrust {
 		return nil
 	}
-	file, err := os.Open(path)
+	file, err := openFile(path)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package slurm
 import (
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -165,6 +166,7 @@ func (s *session) withdraw(ctx context.Context) {
 func (s *session) cancel(ctx context.Context, a *array) {
 	if err := scancel(ctx, a.name()); err != nil {
 		s.queue.Warn(fmt.Sprintf("could not cancel jobs (%v); the next run picks them up, or: scancel --name=%s", err, a.name()))
+		_ = os.Remove(filepath.Join(a.dir, ownerFile)) // or else the end of this process frees them
 		return
 	}
 	removeFolder(a.dir, a.keepLogs)
