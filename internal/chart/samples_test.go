@@ -100,7 +100,8 @@ func contourFigure(rng *rand.Rand) Figure {
 	density := func(label string, c Color, d Dash, bend, narrow float64) Contour {
 		return Contour{Label: label, Color: c, Dash: d, Levels: []float64{0.05, 0.3, 0.7},
 			Grid: sampleGrid(Grid{X0: -3, X1: 3, Y0: -3, Y1: 3, NX: 121, NY: 121, OnNodes: true}, func(x, y float64) float64 {
-				return math.Exp(-(x*x + math.Pow(narrow*(y-bend*x*x), 2)) / 2)
+				across := narrow * (y - bend*x*x)
+				return math.Exp(-(x*x + across*across) / 2)
 			})}
 	}
 	for k := range 6 {

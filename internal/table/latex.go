@@ -55,7 +55,9 @@ func (t Table) LaTeX() string {
 // latexColumns returns each column's specification, the columns of each block,
 // and the command that sets the size of type.
 func (t Table) latexColumns() (specs []string, blocks [][]int, size string) {
-	plain := t.write(plainNotation())
+	n := plainNotation() // with powers of ten about as wide as they are set
+	n.number = func(m numeral) string { return m.join("±±", "××", func(e string) string { return "10" + e }) }
+	plain := t.write(n)
 	widths := plain.widths()
 	size = `\small`
 	used := 0

@@ -46,8 +46,9 @@ func document() string {
 			wide.Rows[0].Cells = append(wide.Rows[0].Cells, Number(-4.5e-5, 3).PlusMinus(1e-6))
 		}
 	}
+	sweep := Table{Rows: []Row{{Cells: append([]Cell{Text("CPU time per draw (s)")}, slices.Repeat([]Cell{Number(4.5e-5, 3)}, 9)...)}}}
 	source := `\documentclass{article}\usepackage{booktabs,amsmath}\setlength{\textwidth}{6.5in}\setlength{\oddsidemargin}{0in}\begin{document}`
-	for _, t := range []Table{example(), hostile(), {Caption: alphabet, Rows: []Row{{Cells: []Cell{Text(alphabet)}, Muted: true}}}, {}, wide, long} {
+	for _, t := range []Table{example(), hostile(), {Caption: alphabet, Rows: []Row{{Cells: []Cell{Text(alphabet)}, Muted: true}}}, {}, wide, sweep, long} {
 		source += t.LaTeX()
 	}
 	return source + `\end{document}`
