@@ -110,7 +110,7 @@ func TestHessian(t *testing.T) {
 }
 
 func TestRequests(t *testing.T) {
-	for config, sent := range map[string]string{"": "{}", "null": "{}", ` {"level": 2, "h": 1.0}`: `{"level":2,"h":1.0}`} {
+	for config, sent := range map[string]string{"": "{}", "null": "{}", `{"level": 2, "h": 1.0}`: `{"level":2,"h":1.0}`} {
 		server := newMock("Gradient")
 		options := serve(t, server)
 		options.URL, options.Config = options.URL+"//", []byte(config)
