@@ -14,12 +14,13 @@ const (
 )
 
 // LaTeX returns a table environment that needs only booktabs and amsmath. Muted
-// rows are in italics. A table too wide for the page is folded into blocks that
-// repeat the first column, and one too long continues in further environments.
+// rows are in italics. A table too wide for the page gets headings of two lines
+// and, if that is not enough, is folded into blocks that repeat the first
+// column. One too long continues in further environments.
 func (t Table) LaTeX() string {
 	s := t.write(notation{text: escapeLaTeX, math: latexMath, number: latexNumber,
 		raised: func(mark string) string { return `\textsuperscript{` + mark + `}` }})
-	specs, blocks, size := t.latexColumns()
+	specs, blocks, size := t.latexColumns(s.header)
 
 	var pages [][]sheetRow
 	for rows := range slices.Chunk(s.rows, max(1, pageLines/max(1, len(blocks))-3)) {
@@ -53,12 +54,20 @@ func (t Table) LaTeX() string {
 }
 
 // latexColumns returns each column's specification, the columns of each block,
-// and the command that sets the size of type.
-func (t Table) latexColumns() (specs []string, blocks [][]int, size string) {
+// and the command that sets the size of type. It may put headings on two lines.
+func (t Table) latexColumns(header []string) (specs []string, blocks [][]int, size string) {
 	n := plainNotation() // with powers of ten about as wide as they are set
 	n.number = func(m numeral) string { return m.join("±±", "××", func(e string) string { return "10" + e }) }
 	plain := t.write(n)
 	widths := plain.widths()
+	total := 0
+	for _, w := range widths {
+		total += w + 2
+	}
+	if total > pageColumns {
+		t.stackHeadings(header, plain)
+		widths = plain.widths()
+	}
 	size = `\small`
 	used := 0
 	for j := range widths {
@@ -81,6 +90,32 @@ func (t Table) latexColumns() (specs []string, blocks [][]int, size string) {
 		}
 	}
 	return specs, blocks, size
+}
+
+// stackHeadings breaks each heading that is wider than its column at the space
+// nearest its middle, and leaves its new width in plain.
+func (t Table) stackHeadings(header []string, plain sheet) {
+	body := sheet{rows: plain.rows, numeric: plain.numeric}.widths()
+	for j, c := range t.Header {
+		whole := plain.header[j]
+		if c != Text(c.Text) || displayWidth(whole) <= body[j] {
+			continue
+		}
+		align := "l"
+		if plain.numeric[j] {
+			align = "r"
+		}
+		for i, r := range whole {
+			if r != ' ' {
+				continue
+			}
+			upper, lower := whole[:i], whole[i+1:]
+			if width := max(displayWidth(upper), displayWidth(lower)); width < displayWidth(plain.header[j]) && width <= longestText {
+				plain.header[j] = strings.Repeat(" ", width)
+				header[j] = fmt.Sprintf(`\begin{tabular}[b]{@{}%s@{}}%s\\%s\end{tabular}`, align, escapeLaTeX(upper), escapeLaTeX(lower))
+			}
+		}
+	}
 }
 
 func (t Table) hasMath(column int) bool {

@@ -24,6 +24,13 @@ func TestEscapeLaTeX(t *testing.T) {
 	}
 }
 
+func TestHeadingsStackBeforeATableFolds(t *testing.T) {
+	got := Table{Header: slices.Repeat([]Cell{Text("CPU time per draw")}, 8)}.LaTeX()
+	if strings.Count(got, `\toprule`) != 1 || strings.Count(got, `CPU time\\per draw`) != 8 {
+		t.Errorf("got\n%s", got)
+	}
+}
+
 // document returns LaTeX with tables that are ordinary, hostile, empty, wide and long.
 func document() string {
 	runes := slices.Concat(slices.Sorted(maps.Keys(latexText)), slices.Sorted(maps.Keys(latexSymbols)), []rune("éąǻώ中😀⁻⁷ᵀ₁ᵣ"))
