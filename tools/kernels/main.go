@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	. "github.com/mmcloughlin/avo/build" //nolint:revive,staticcheck // avo reads as assembly this way
+	. "github.com/mmcloughlin/avo/build" //nolint:revive // avo reads as assembly this way
 )
 
 // A kernel named f becomes fAVX2 and fAVX512, and a function f that takes a

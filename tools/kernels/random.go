@@ -5,8 +5,8 @@ import (
 	"math"
 	"strings"
 
-	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo reads as assembly this way
-	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // avo reads as assembly this way
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive // avo reads as assembly this way
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive // avo reads as assembly this way
 	"github.com/mmcloughlin/avo/reg"
 )
 
