@@ -48,7 +48,7 @@ func newSeries(times []float64, tolerance float64) (series, error) {
 	// The two ends of the range are the hardest times, so they pick the shift.
 	grid := newChebyshevGrid()
 	s, least := series{terms: maxTerms}, math.Inf(1)
-	for step := -40; step <= 40; step++ {
+	for step := -20; step <= 12; step++ {
 		shift := math.Sqrt(first) * math.Sqrt(last) * math.Exp2(float64(step)/8-3)
 		fit := grid.newFit(shift, last)
 		errs := fit.errors(s.terms, first, last)
@@ -148,9 +148,11 @@ func (f fit) expand(terms int, t float64) (coefficients, errs []float64) {
 	rest := f.sample(t)
 	for k, row := range f.grid[:terms] {
 		coefficients[k] = vec.Dot(row, rest) / vec.Dot(row, row)
-		for j := range rest {
-			rest[j] -= coefficients[k] * row[j]
-			errs[k] = max(errs[k], math.Abs(rest[j])/f.scale[j])
+		vec.Axpy(rest, -coefficients[k], row)
+		for j, r := range rest {
+			if e := math.Abs(r) / f.scale[j]; !(e <= errs[k]) {
+				errs[k] = e
+			}
 		}
 	}
 	return coefficients, errs

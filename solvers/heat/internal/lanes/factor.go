@@ -31,10 +31,8 @@ func (k Kernels) Update(work, values []float64, p *Pattern, updates []Update) {
 
 func updatePortable(work, values []float64, nodes []int32, updates []Update) {
 	for _, u := range updates {
-		l, rows := values[u.Values:], nodes[u.Nodes:][:u.Height]
-		for c := range u.Columns {
-			subtractRows(work[u.Column+c:], Pivots, rows, l, l[Pivots*c], l[Pivots*c+1], l[Pivots*c+2])
-		}
+		l := triples(values[u.Values:])
+		scatter(work[u.Column:], Pivots, nodes[u.Nodes:][:u.Height], l, l[:u.Columns])
 	}
 }
 
@@ -47,9 +45,9 @@ func (k Kernels) Eliminate(values, work []float64, nodes []int32) {
 
 func eliminatePortable(values, work []float64, nodes []int32) {
 	take := func(node int32) (a, b, c float64) {
-		row := (*[Pivots]float64)(work[Pivots*node:])
+		row := (*triple)(work[Pivots*node:])
 		a, b, c = row[0], row[1], row[2]
-		*row = [Pivots]float64{}
+		*row = triple{}
 		return a, b, c
 	}
 	a00, _, _ := take(nodes[0])

@@ -71,9 +71,10 @@ func (k Kernels) Peak(rounds int) int {
 func peakPortable(sink []float64, rounds int) {
 	x := sink[0]
 	a, b, c, d, e, f := sink[0], sink[1], sink[2], sink[3], sink[4], sink[5]
+	g, h, i, j, k, l := sink[6], sink[7], sink[8], sink[9], sink[10], sink[11]
 	for range rounds {
 		a, b, c, d, e, f = a*x+x, b*x+x, c*x+x, d*x+x, e*x+x, f*x+x
-		a, b, c, d, e, f = a*x+x, b*x+x, c*x+x, d*x+x, e*x+x, f*x+x
+		g, h, i, j, k, l = g*x+x, h*x+x, i*x+x, j*x+x, k*x+x, l*x+x
 	}
-	sink[0] = a + b + c + d + e + f
+	sink[0] = a + b + c + d + e + f + g + h + i + j + k + l
 }

@@ -1,5 +1,7 @@
 package lanes
 
+import "slices"
+
 // A Cholesky factor L is stored as panels of Pivots columns. A panel's values
 // are the inverse of its diagonal block, a Triangle stored row by row, and then
 // the rows below that are not zero.
@@ -33,46 +35,34 @@ func multiplyLower(t *[Triangle]float64, a, b, c float64) (_, _, _ float64) {
 	return t[0] * a, t[2]*b + t[1]*a, t[5]*c + t[3]*a + t[4]*b
 }
 
-// subtractRows takes l·(a, b, c) from the given rows of x.
-func subtractRows(x []float64, stride int, rows []int32, l []float64, a, b, c float64) {
-	for i, node := range rows {
-		row := l[Pivots*i : Pivots*i+Pivots : Pivots*i+Pivots]
-		x[int(node)*stride] -= row[0]*a + row[1]*b + row[2]*c
-	}
+// pivotRows returns the pivots' rows of x.
+func pivotRows(x []float64, columns int, nodes []int32) (_, _, _ []float64) {
+	return x[int(nodes[0])*columns:][:columns], x[int(nodes[1])*columns:][:columns], x[int(nodes[2])*columns:][:columns]
 }
 
 func forwardPortable(x []float64, columns int, values []float64, nodes, heights []int32) {
+	var z [MaxColumns]triple
 	for _, height := range heights {
-		rows := nodes[Pivots:][:height]
-		for column := range columns {
-			x := x[column:]
-			a, b, c := &x[int(nodes[0])*columns], &x[int(nodes[1])*columns], &x[int(nodes[2])*columns]
-			*a, *b, *c = multiplyLower((*[Triangle]float64)(values), *a, *b, *c)
-			subtractRows(x, columns, rows, values[Triangle:], *a, *b, *c)
+		x0, x1, x2 := pivotRows(x, columns, nodes)
+		for c := range columns {
+			x0[c], x1[c], x2[c] = multiplyLower((*[Triangle]float64)(values), x0[c], x1[c], x2[c])
+			z[c] = triple{x0[c], x1[c], x2[c]}
 		}
+		scatter(x, columns, nodes[Pivots:][:height], triples(values[Triangle:]), z[:columns])
 		values, nodes = values[Triangle+Pivots*height:], nodes[Pivots+height:]
 	}
 }
 
-// gatherRows returns lᵀ times the given rows of x.
-func gatherRows(x []float64, stride int, rows []int32, l []float64) (a, b, c float64) {
-	for i, node := range rows {
-		row, known := l[Pivots*i:Pivots*i+Pivots:Pivots*i+Pivots], x[int(node)*stride]
-		a, b, c = a+row[0]*known, b+row[1]*known, c+row[2]*known
-	}
-	return a, b, c
-}
-
 func backwardPortable(x []float64, columns int, values []float64, nodes, heights []int32) {
-	for p := len(heights) - 1; p >= 0; p-- {
-		firstValue, firstNode := len(values)-Triangle-Pivots*int(heights[p]), len(nodes)-Pivots-int(heights[p])
-		t, own := (*[Triangle]float64)(values[firstValue:]), nodes[firstNode:]
-		for column := range columns {
-			x := x[column:]
-			x0, x1, x2 := &x[int(own[0])*columns], &x[int(own[1])*columns], &x[int(own[2])*columns]
-			a, b, c := gatherRows(x, columns, own[Pivots:], values[firstValue+Triangle:])
-			a, b, c = *x0-a, *x1-b, *x2-c
-			*x0, *x1, *x2 = t[0]*a+t[1]*b+t[3]*c, t[2]*b+t[4]*c, t[5]*c
+	var z [MaxColumns]triple
+	for _, height := range slices.Backward(heights) {
+		firstValue, firstNode := len(values)-Triangle-Pivots*int(height), len(nodes)-Pivots-int(height)
+		gather(z[:columns], x, columns, nodes[firstNode+Pivots:], triples(values[firstValue+Triangle:]))
+		t := (*[Triangle]float64)(values[firstValue:])
+		x0, x1, x2 := pivotRows(x, columns, nodes[firstNode:])
+		for c := range columns {
+			r0, r1, r2 := x0[c]-z[c][0], x1[c]-z[c][1], x2[c]-z[c][2]
+			x0[c], x1[c], x2[c] = t[0]*r0+t[1]*r1+t[3]*r2, t[2]*r1+t[4]*r2, t[5]*r2
 		}
 		values, nodes = values[:firstValue], nodes[:firstNode]
 	}

@@ -70,22 +70,23 @@ func (k Kernels) Convolve(dst []float64, dstStride int, left, right []float64, s
 const MaxTerms = 160
 
 func convolvePortable(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int) {
-	var space [MaxTerms][3]float64
-	rises := space[:terms]
+	var space [MaxTerms]triple
+	rises := space[:terms] // last term first
 	for e := range elements {
-		q := flux[3*terms*e:][:3*terms]
+		q := triples(flux[3*terms*e:])
 		for c := range columns {
 			for i := range rises {
-				at := i*stride + e*columns + c
-				rises[i] = [3]float64{left[at+columns] - left[at], right[at] - left[at], right[at+columns] - left[at]}
+				at := (terms-1-i)*stride + e*columns + c
+				rises[i][0], rises[i][1], rises[i][2] = left[at+columns]-left[at], right[at]-left[at], right[at+columns]-left[at]
 			}
 			for k := range terms {
-				var sum float64
-				for j := range k + 1 {
-					rise, flux := &rises[k-j], q[3*j:3*j+3:3*j+3]
-					sum += rise[0]*flux[0] + rise[1]*flux[1] + rise[2]*flux[2]
+				var s0, s1, s2 float64
+				z := rises[terms-1-k:]
+				q := q[:len(z)]
+				for j := range z {
+					s0, s1, s2 = s0+z[j][0]*q[j][0], s1+z[j][1]*q[j][1], s2+z[j][2]*q[j][2]
 				}
-				dst[(k*columns+c)*dstStride+e] = sum
+				dst[(k*columns+c)*dstStride+e] = s0 + s1 + s2
 			}
 		}
 	}
