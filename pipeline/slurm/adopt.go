@@ -16,18 +16,8 @@ import (
 // submitted for the same keys. If such a job turns out to be over, its stages
 // come back.
 func (s *session) adopt() {
-	for _, dir := range s.folders() {
-		var m manifest
-		if name := filepath.Base(dir); !s.known[name] && readJSON(filepath.Join(dir, manifestFile), &m) == nil {
-			s.known[name] = true
-			a := newArray(dir, m)
-			a.adopted = true
-			for _, j := range a.jobs {
-				for _, key := range j.keys {
-					s.elsewhere[key] = j
-				}
-			}
-		}
+	if s.discover(); len(s.elsewhere) == 0 {
+		return
 	}
 	s.waiting = slices.DeleteFunc(s.waiting, func(st *stage) bool {
 		j := s.elsewhere[st.Key()]
@@ -47,6 +37,26 @@ func (s *session) adopt() {
 		s.queue.Start(st.Job)
 		return true
 	})
+}
+
+// discover reads the manifests that have appeared since it last looked. A key
+// that was sent out twice goes to the later job, which is the retry.
+func (s *session) discover() {
+	for _, dir := range s.folders() {
+		var m manifest
+		if s.known[filepath.Base(dir)] || readJSON(filepath.Join(dir, manifestFile), &m) != nil {
+			continue
+		}
+		a := newArray(dir, m)
+		a.adopted, s.known[a.name()] = true, true
+		for _, j := range a.jobs {
+			for _, key := range j.keys {
+				if other := s.elsewhere[key]; other == nil || other.array.since.Before(a.since) {
+					s.elsewhere[key] = j
+				}
+			}
+		}
+	}
 }
 
 // claim makes this process the owner of an array, and ties the run's entries to it.

@@ -56,12 +56,22 @@ func (o Options) sbatch(ctx context.Context, dir string, size int) (string, erro
 		"--job-name="+filepath.Base(dir),
 		"--array=0-"+strconv.Itoa(size-1),
 		"--chdir="+dir,
-		"--output=%a"+logSuffix, // relative, since "%" and "\" in dir would be taken for patterns
+		"--output="+outputPattern(dir), "--open-mode=append",
 		filepath.Join(dir, scriptFile))
 	out, err := command(ctx, "sbatch", args...)
 	lines := strings.Split(strings.TrimSpace(out), "\n")
 	id, _, _ := strings.Cut(lines[len(lines)-1], ";")
 	return id, err
+}
+
+// outputPattern names each job's log for Slurm, which notes there why it killed
+// a job. A backslash anywhere turns patterns off, so then those notes are
+// dropped; the job's script sends its own output to the log in any case.
+func outputPattern(dir string) string {
+	if strings.Contains(dir, `\`) {
+		return os.DevNull
+	}
+	return filepath.Join(strings.ReplaceAll(dir, "%", "%%"), "%a"+logSuffix)
 }
 
 // A refusal is what a failure of sbatch means.

@@ -175,7 +175,7 @@ func (s *session) prepare(packs [][]*stage) (_ *array, err error) {
 		return nil, err
 	}
 
-	m := manifest{Keys: make([][]pipeline.Key, len(packs))}
+	m := manifest{Submitted: time.Now(), Keys: make([][]pipeline.Key, len(packs))}
 	for i, pack := range packs {
 		o := order{Build: s.queue.Build(), CPUs: s.CPUs, Poll: s.Poll.Seconds()}
 		for _, st := range pack {

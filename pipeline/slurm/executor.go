@@ -87,7 +87,7 @@ type array struct {
 	jobs     []*job
 	adopted  bool      // another run submitted it
 	doubt    error     // from sbatch, until the array is known to be queued
-	since    time.Time // when it was submitted or adopted
+	since    time.Time // when it was submitted
 	keepLogs bool      // an error message names one
 }
 
@@ -117,7 +117,7 @@ func (j *job) String() string {
 func (j *job) file(suffix string) string { return jobFile(j.array.dir, j.index, suffix) }
 
 func newArray(dir string, m manifest) *array {
-	a := &array{dir: dir, since: time.Now()}
+	a := &array{dir: dir, since: m.Submitted}
 	for i, keys := range m.Keys {
 		a.jobs = append(a.jobs, &job{array: a, index: i, keys: keys, notes: map[pipeline.Key]note{}})
 	}

@@ -213,6 +213,12 @@ func TestCheckNamesTheMistake(t *testing.T) {
 	f.expectFailure("sbatch is not on the PATH")
 }
 
+func TestALogsPathIsNoPattern(t *testing.T) {
+	if got := outputPattern("/a 100%j"); got != "/a 100%%j/%a.log" || outputPattern(`/a\b`) != os.DevNull {
+		t.Errorf("got %s and %s", got, outputPattern(`/a\b`))
+	}
+}
+
 func TestTimeLimits(t *testing.T) {
 	for text, want := range map[string]string{
 		"30": "30m0s", "1:30": "1m30s", "1:02:03": "1h2m3s", "2-1": "49h0m0s", "1-0:30": "24h30m0s", "1-1:1:1": "25h1m1s", "UNLIMITED": "0s",

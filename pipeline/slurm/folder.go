@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/rtolab/rtolab/pipeline"
 )
@@ -37,7 +38,8 @@ func jobFile(dir string, index int, suffix string) string {
 
 // A manifest tells a later run which entries an array is making.
 type manifest struct {
-	Keys [][]pipeline.Key `json:"keys"` // by index
+	Submitted time.Time        `json:"submitted"`
+	Keys      [][]pipeline.Key `json:"keys"` // by index
 }
 
 // An order is the work of one job. Workers of every build must be able to read
@@ -136,8 +138,12 @@ func script(command []string, dir string) string {
 		words = append(words, quote(word))
 	}
 	workDir, _ := os.Getwd()
-	return fmt.Sprintf("#!/bin/sh\ncd %s 2>/dev/null\nexec %s %s \"$SLURM_ARRAY_TASK_ID\"\n",
-		quote(cmp.Or(workDir, dir)), strings.Join(words, " "), quote(dir))
+	return fmt.Sprintf(`#!/bin/sh
+array=%s
+exec >>"$array/$SLURM_ARRAY_TASK_ID%s" 2>&1
+cd %s 2>/dev/null
+exec %s "$array" "$SLURM_ARRAY_TASK_ID"
+`, quote(dir), logSuffix, quote(cmp.Or(workDir, dir)), strings.Join(words, " "))
 }
 
 // quote makes any text one word of the shell. A carriage return comes from

@@ -145,7 +145,7 @@ type fixture struct {
 
 func newFixture(t *testing.T) *fixture {
 	dir := t.TempDir()
-	store := must(pipeline.Open(filepath.Join(dir, `it's a "cache" $(false) %j`)))
+	store := must(pipeline.Open(filepath.Join(dir, `it's a "cache" $(false) \%j`)))
 	t.Cleanup(func() { check(store.Close()) })
 	return &fixture{T: t, cluster: newCluster(t), Options: testOptions(), store: store, gate: filepath.Join(dir, "gate")}
 }

@@ -84,7 +84,7 @@ func (s *session) readQueue(ctx context.Context) {
 				j.endedAt = time.Time{}
 			}
 			if seen.stuck() {
-				s.warnOnce(fmt.Sprintf("Slurm holds jobs back for the reason %s, and may never start them; check the partition, time and memory", seen.reason))
+				s.warnOnce(fmt.Sprintf("Slurm keeps jobs pending for the reason %s, which waiting may never mend", seen.reason))
 			}
 		}
 	}
@@ -145,6 +145,7 @@ func (s *session) inspect(j *job, thorough bool) (answers []func()) {
 			entry, err = store.EntryFromElsewhere(st.Key())
 		} else if thorough {
 			entry, err = store.Entry(st.Key())
+			thorough = err == nil // stages are done in order, and look-ups on NFS are slow
 		}
 		expected := n.Event == done || j.state == "COMPLETED" && n.Event != failed && n.Event != damaged
 		switch {

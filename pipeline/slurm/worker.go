@@ -35,7 +35,7 @@ func Work(ctx context.Context, args []string, build, cpu string, newTask func(ki
 		relist(filepath.Dir(dir))
 		relist(dir)
 		err := readJSON(jobFile(dir, index, orderSuffix), &o)
-		// Slurm has opened the log there, so a folder that is gone was withdrawn.
+		// The script has opened the log there, so a folder that is gone was withdrawn.
 		_, gone := os.Stat(dir)
 		return err != nil && gone == nil && o.Build == "", err
 	})
