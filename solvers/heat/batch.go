@@ -18,9 +18,10 @@ type batch struct {
 	lines   int // in a slab
 	stride  int // between rows of a slab
 	moments []float64
-	row     []float64
+	row     []float64 // of the Jacobian, on a slab
 
-	du, sums []float64 // of ApplyBatch: du interleaved, slab by slab, and the moments times du
+	// Of ApplyBatch: du interleaved, slab by slab, and the moments times du.
+	du, sums []float64
 }
 
 const (
@@ -33,7 +34,8 @@ func (l *linearization) prepareBatch() *batch {
 	if p := l.plan; l.batch == nil {
 		b := &batch{bases: l.newBasis(min(len(l.sensors), lanes.MaxColumns)), lines: max(1, slabSize/p.ElementsSize(1))}
 		b.stride = lanes.Stride(p.ElementsSize(b.lines))
-		b.moments, b.row = lanes.Make(lanes.RoundUp(l.series.terms*b.bases.columns, tileRows)*b.stride), lanes.Make(b.stride)
+		b.moments = lanes.Make(lanes.RoundUp(l.series.terms*b.bases.columns, tileRows) * b.stride)
+		b.row = lanes.Make(b.stride)
 		l.batch = b
 	}
 	return l.batch

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,8 +24,7 @@ func paperProblem(t testing.TB, elements [2]int) *rto.Problem {
 	c := PaperConfig()
 	c.Elements = elements
 	m := newModel(t, c)
-	sigmas := make([]float64, m.observations)
-	floats.AddConst(sigma, sigmas)
+	sigmas := slices.Repeat([]float64{sigma}, m.observations)
 	noise, err := rto.IndependentNoise(sigmas)
 	check(t, err)
 	for seed := uint64(1); ; seed++ {
@@ -43,10 +43,7 @@ func BenchmarkDraw(b *testing.B) {
 	for _, elements := range [][2]int{{120, 40}, {60, 20}, {240, 80}} {
 		b.Run(fmt.Sprintf("%dx%d", elements[0], elements[1]), func(b *testing.B) {
 			p := paperProblem(b, elements)
-			mode, err := rto.FindMode(b.Context(), p, rto.ModeOptions{})
-			check(b, err)
-			subspace, err := rto.NewSubspace(p, mode)
-			check(b, err)
+			mode, subspace := linearizeAtMode(b, p)
 			for _, threshold := range []float64{1, 1e-2, 1e-4} {
 				b.Run(fmt.Sprintf("%.0e", threshold), func(b *testing.B) { benchmarkDraws(b, p, mode, subspace.Truncate(threshold)) })
 			}

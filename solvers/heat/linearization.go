@@ -26,7 +26,8 @@ type linearization struct {
 }
 
 func (m *Model) newLinearization() *linearization {
-	return &linearization{Model: m, factor: m.plan.NewFactor(), forward: m.newBasis(1), flux: lanes.Make(3 * m.series.terms * m.plan.ElementsSize(1))}
+	flux := lanes.Make(3 * m.series.terms * m.plan.ElementsSize(1))
+	return &linearization{Model: m, factor: m.plan.NewFactor(), forward: m.newBasis(1), flux: flux}
 }
 
 // moveTo solves the model at u and stores the observations in y.

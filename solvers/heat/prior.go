@@ -128,7 +128,7 @@ func (p *Prior) apply(t transform, dst, src []float64) {
 
 	clear(modes)
 	vec.MulAdd(nx, ny, ny, 1, src, ny, t.in, ny, modes, ny)
-	// Each sweep carries the previous row, unscaled, in dst.
+	// Until the last product, dst is free to hold what one row passes to the next.
 	carry := row(dst, 0)
 	clear(carry)
 	for i := range nx {

@@ -52,7 +52,8 @@ func (k Kernels) Interleave(dst, src []float64, stride int) {
 	k.interleave(dst[:done*w], src, stride)
 	for lane := range w {
 		for i, from := done*w+lane, lane*stride+done; i < len(dst); i, from = i+w, from+1 {
-			if dst[i] = 0; from < len(src) {
+			dst[i] = 0
+			if from < len(src) {
 				dst[i] = src[from]
 			}
 		}

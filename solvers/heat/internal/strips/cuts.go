@@ -5,26 +5,6 @@ import (
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 )
 
-// A side is the first or the last line of the strips, in one column of a field.
-type side struct {
-	data          []float64
-	lanes, stride int
-}
-
-func (l *Layout) sides(field []float64, columns int) (first, last side) {
-	size, stride := l.LineSize(columns), columns*l.Lanes
-	return side{field[:size], l.Lanes, stride}, side{field[l.Span*size:][:size], l.Lanes, stride}
-}
-
-func (s side) column(c int) side { return side{s.data[c*s.lanes:], s.lanes, s.stride} }
-
-// read copies one strip's nodes, from node j on, to the same places in dst.
-func (s side) read(dst []float64, lane, j int) {
-	for i := j*s.stride + lane; j < len(dst); i, j = i+s.stride, j+1 {
-		dst[j] = s.data[i]
-	}
-}
-
 // cuts is the block tridiagonal system on the lines that strips share. Cut k
 // lies between strips k and k + 1.
 type cuts struct {
@@ -46,8 +26,11 @@ type block struct {
 	minusW      []float64
 }
 
+// Rows are padded to a multiple of rowUnit, the narrowest vector.
+const rowUnit = 4
+
 func newCuts(count, size int) cuts {
-	c := cuts{blocks: make([]block, count), size: size, stride: lanes.RoundUp(size, 4)}
+	c := cuts{blocks: make([]block, count), size: size, stride: lanes.RoundUp(size, rowUnit)}
 	square := func() []float64 { return lanes.Make(c.rows() * c.stride) }
 	for k := range c.blocks {
 		c.blocks[k] = block{square(), square(), square(), square(), square()}
@@ -78,6 +61,7 @@ func (c *cuts) condense(j int, first, last side) {
 	}
 }
 
+// factorize is block Gaussian elimination from the left.
 func (c *cuts) factorize() {
 	n, ld := c.size, c.stride
 	for k := range c.blocks {
@@ -87,25 +71,34 @@ func (c *cuts) factorize() {
 		if k > 0 {
 			// minusW is free until the end of this step.
 			before, transposed := &c.blocks[k-1], b.minusW
-			for i := range n {
-				for j, v := range c.row(before.coupling, i) {
-					transposed[j*ld+i] = v
-				}
-			}
+			c.transpose(transposed, before.coupling)
 			for i := 0; i < n; i += sweepRows { // the upper triangle only
-				j := i / 4 * 4
+				j := i / rowUnit * rowUnit
 				vec.MulAdd(sweepRows, ld-j, n, 1, transposed[i*ld:], ld, before.minusW[j:], ld, s[i*ld+j:], ld)
 			}
 		}
-		for i := range n {
-			for j, v := range c.row(s, i)[i:] {
-				s[(i+j)*ld+i] = v
-			}
-		}
+		c.mirror(s)
 		c.inverse.invert(s)
 		if k+1 < len(c.blocks) {
 			clear(b.minusW)
 			vec.MulAdd(c.rows(), ld, n, -1, s, ld, b.coupling, ld, b.minusW, ld)
+		}
+	}
+}
+
+func (c *cuts) transpose(dst, a []float64) {
+	for i := range c.size {
+		for j, v := range c.row(a, i) {
+			dst[j*c.stride+i] = v
+		}
+	}
+}
+
+// mirror copies the upper triangle to the lower.
+func (c *cuts) mirror(a []float64) {
+	for i := range c.size {
+		for j, v := range c.row(a, i)[i:] {
+			a[(i+j)*c.stride+i] = v
 		}
 	}
 }
@@ -132,19 +125,16 @@ func (c *cuts) solve(first, last side) {
 		}
 		vec.AddRows(x, x, c.blocks[k].inverse, ld, c.row(c.z, k))
 	}
-	zeros := c.row(c.x, len(c.blocks))
-	first.write(0, zeros)
 	for lane := range first.lanes {
-		x := c.row(c.x, min(lane, len(c.blocks)))
-		if last.write(lane, x); lane+1 < first.lanes {
-			first.write(lane+1, x)
-		}
+		first.write(lane, c.solution(lane-1))
+		last.write(lane, c.solution(lane))
 	}
 }
 
-func (s side) write(lane int, x []float64) {
-	for _, v := range x {
-		s.data[lane] = v
-		lane += s.stride
+// solution returns the solution on cut k, or zeros if there is no such cut.
+func (c *cuts) solution(k int) []float64 {
+	if k < 0 || k > len(c.blocks) {
+		k = len(c.blocks)
 	}
+	return c.row(c.x, k)
 }

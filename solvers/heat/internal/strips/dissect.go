@@ -11,14 +11,14 @@ func (b box) size() int { return b.width * b.height }
 // border returns the number of nodes around the box.
 func (b box) border() int { return 2*b.height + (b.below+b.above)*(b.width+2) }
 
-// A cut is a line of nodes that parts a box in two.
-type cut struct {
+// A separator is a line of nodes that parts a box in two.
+type separator struct {
 	upright bool // it runs along x2
 	at      int
-	fill    int // entries of the factor for the whole box, cut this way
+	fill    int // entries of the factor for the whole box, parted this way
 }
 
-func (b box) halves(c cut) (first, second box) {
+func (b box) halves(c separator) (first, second box) {
 	first, second = b, b
 	if c.upright {
 		first.width, second.width = c.at, b.width-c.at-1
@@ -29,23 +29,23 @@ func (b box) halves(c cut) (first, second box) {
 	return first, second
 }
 
-// A dissection remembers the best cut of each box.
-type dissection map[box]cut
+// A dissection remembers the best separator of each box.
+type dissection map[box]separator
 
-// leeway is how far from the middle of a box a cut may lie.
+// leeway is how far from the middle of a box a separator may lie.
 const leeway = 2
 
-// best returns the cut with the least fill. Pivots go in whole panels, so a box
-// hands its last size%Pivots nodes on to the cut that made it. That number does
-// not depend on how the box is cut, so the halves can be optimized apart.
-func (d dissection) best(b box) cut {
+// best returns the separator with the least fill. Pivots go in whole panels, so a box
+// hands its last size%Pivots nodes on to the separator that made it. That number
+// does not depend on how the box is parted, so the halves can be optimized apart.
+func (d dissection) best(b box) separator {
 	best, known := d[b]
 	if known || b.size() < lanes.Pivots {
 		return best
 	}
 	for direction, length := range [2]int{b.height, b.width} {
 		for at := max(0, (length-1)/2-leeway); at <= min(length-1, length/2+leeway); at++ {
-			c := cut{upright: direction == 1, at: at}
+			c := separator{upright: direction == 1, at: at}
 			first, second := b.halves(c)
 			c.fill = d.best(first).fill + d.best(second).fill
 			left := b.size() - first.size()/lanes.Pivots*lanes.Pivots - second.size()/lanes.Pivots*lanes.Pivots

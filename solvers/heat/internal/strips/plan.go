@@ -27,16 +27,7 @@ type panel struct {
 // NewPlan orders the nodes of a strip and finds the pattern of its factor.
 func NewPlan(l Layout) *Plan {
 	p := &Plan{Layout: l}
-	order := l.dissect()
-	for spare := 0; len(order)%lanes.Pivots != 0; spare++ {
-		order = append(order, l.node(l.Span+1, spare))
-	}
-	inner := len(order) / lanes.Pivots
-	for _, line := range [2]int{0, l.Span} {
-		for j := range l.NY + 1 {
-			order = append(order, l.node(line, j))
-		}
-	}
+	order, inner := l.order()
 	rank := make([]int32, l.nodes())
 	for r, node := range order {
 		rank[node] = int32(r)
@@ -78,6 +69,22 @@ func NewPlan(l Layout) *Plan {
 	}
 	p.inner, p.border = panels[:inner], panels[inner:]
 	return p
+}
+
+// order returns the inner nodes in whole panels, then the border, and the number
+// of those panels.
+func (l *Layout) order() (nodes []int32, inner int) {
+	nodes = l.dissect()
+	for spare := 0; len(nodes)%lanes.Pivots != 0; spare++ {
+		nodes = append(nodes, l.node(l.Span+1, spare))
+	}
+	inner = len(nodes) / lanes.Pivots
+	for _, line := range [2]int{0, l.Span} {
+		for j := range l.NY + 1 {
+			nodes = append(nodes, l.node(line, j))
+		}
+	}
+	return nodes, inner
 }
 
 // announce gives later panels their updates from one panel. Its rows, by rank,
