@@ -1,8 +1,12 @@
 package rto
 
 import (
+	"cmp"
+	"errors"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/random"
@@ -10,79 +14,169 @@ import (
 )
 
 const (
-	// centralStep, about ∛ε, balances truncation against rounding in a central
-	// difference.
+	// centralStep, about ∛ε, balances truncation against rounding.
 	centralStep = 6e-6
-	// smallestScale keeps a step from vanishing where a parameter passes zero.
-	smallestScale = 1e-4
+	// A parameter under this share of its spread may be of F's own scale, under
+	// a wide prior, or may merely be passing zero.
+	small = 1e-4
+	// Up to this many parameters, each gets a step of its own.
+	fewParameters = 32
 )
 
-// Differenced gives a model derivatives by central differences: 2 evaluations
-// for a product, and 2n, once, for the adjoint or the Jacobian.
+// A Range says where a parameter lives.
+type Range struct {
+	Lower, Upper float64 // F is evaluated strictly between them; they may be infinite
+	// Spread is how far the parameter is expected to range, such as its prior
+	// standard deviation. Zero means that it is its own scale, and never zero.
+	Spread float64
+}
+
+// Differenced gives a model derivatives by second-order differences. The
+// Jacobian takes 2n evaluations, and more for parameters near zero. With over 32
+// parameters and no bounds, a product takes 2.
 //
-// scale[j] is how far parameter j is expected to range, such as its prior
-// standard deviation. The step in it is 6e-6·|uⱼ|, and at least 6e-10·scale[j].
-// [NewProblem] calls Differenced where it is needed.
-func Differenced(model Model, scale []float64) Differentiable {
-	return differenced{model, scale}
+// [NewProblem] calls it where it is needed.
+func Differenced(model Model, ranges []Range) Differentiable {
+	confined := slices.ContainsFunc(ranges, func(r Range) bool {
+		return r.Spread == 0 || !math.IsInf(r.Lower, 0) || !math.IsInf(r.Upper, 0)
+	})
+	return &differenced{model, slices.Clone(ranges), len(ranges) > fewParameters && !confined}
 }
 
 type differenced struct {
 	Model
-	scale []float64
+	ranges      []Range
+	directional bool // whether a product may step along its own direction
 }
 
-func (d differenced) Linearize(y, u []float64, reuse Linearization) (Linearization, error) {
+func (d *differenced) Linearize(y, u []float64, reuse Linearization) (Linearization, error) {
 	at, ok := reuse.(*differences)
 	if !ok {
 		n, m := d.Dims()
 		at = &differences{
-			model: d, u: make([]float64, n), shifted: make([]float64, n), unit: make([]float64, n),
-			back: make([]float64, m), column: make([]float64, m),
+			model: d, u: make([]float64, n), shifted: make([]float64, n), y: make([]float64, m),
+			other: make([]float64, m), shorter: make([]float64, m), longer: make([]float64, m),
 		}
 	}
-	copy(at.u, u)
 	at.formed = false
-	return at, d.Evaluate(y, u)
+	copy(at.u, u)
+	err := d.Evaluate(y, u)
+	copy(at.y, y)
+	return at, err
 }
 
 type differences struct {
-	model            differenced
-	u, shifted, unit []float64
-	back, column     []float64
-	jacobian         *mat.Dense
-	formed           bool
+	model                  *differenced
+	u, shifted, y          []float64
+	other, shorter, longer []float64 // scratch space
+	columns                []float64 // ∇Fᵀ, n×m
+	formed                 bool
 }
 
-func (d *differences) Apply(dy, du []float64) error {
+func (d *differences) form() error {
 	if d.formed {
-		vec.DotRows(dy, d.jacobian.RawMatrix().Data, len(du), du)
 		return nil
 	}
-	h := math.Inf(1)
-	for j, x := range du {
-		h = min(h, centralStep*max(math.Abs(d.u[j]), smallestScale*d.model.scale[j])/math.Abs(x))
+	m := len(d.y)
+	if d.columns == nil {
+		d.columns = make([]float64, len(d.u)*m)
 	}
-	if math.IsInf(h, 1) {
-		clear(dy)
-		return nil
+	for j := range d.u {
+		if err := d.partial(d.columns[j*m:(j+1)*m], j); err != nil {
+			return err
+		}
 	}
-	if err := d.evaluate(dy, h, du); err != nil {
+	d.formed = true
+	return nil
+}
+
+// partial stores ∂F/∂uⱼ in dst. The step is in proportion to uⱼ, or for a small
+// uⱼ grows from there until two differences in a row agree.
+func (d *differences) partial(dst []float64, j int) error {
+	// With a whole growth, differences of a few ulps would often agree by chance.
+	const growth, rough, settled = 10 * math.Pi, 1e-2, 1e-6
+	size, spread := max(math.Abs(d.u[j]), 0x1p-1000), d.model.ranges[j].Spread
+	if size >= small*spread {
+		return d.parabola(dst, j, centralStep*size)
+	}
+	h := centralStep / growth * max(size, 1e-14*spread)
+	if err := d.parabola(dst, j, h); err != nil {
 		return err
 	}
-	if err := d.evaluate(d.back, -h, du); err != nil {
-		return err
-	}
-	for i := range dy {
-		dy[i] = (dy[i] - d.back[i]) / (2 * h)
+	copy(d.shorter, dst)
+	for least := rough; least > settled && h < centralStep*spread; d.shorter, d.longer = d.longer, d.shorter {
+		h *= growth
+		if err := d.parabola(d.longer, j, h); errors.Is(err, ErrUndefined) {
+			break
+		} else if err != nil {
+			return err
+		}
+		length := floats.Norm(d.longer, 2)
+		switch gap := floats.Distance(d.longer, d.shorter, 2) / length; {
+		case gap < least:
+			least = gap
+			copy(dst, d.longer)
+		case least < rough || !(length <= math.MaxFloat64):
+			return nil
+		case length < floats.Norm(dst, 2):
+			// If no two agree, F is flat, and the smallest has the least noise.
+			copy(dst, d.longer)
+		}
 	}
 	return nil
 }
 
-func (d *differences) evaluate(y []float64, h float64, du []float64) error {
-	copy(d.shifted, d.u)
-	vec.Axpy(d.shifted, h, du)
-	return d.model.Evaluate(y, d.shifted)
+// parabola stores in dst the slope of the parabola through uⱼ and two more
+// points, h apart, which lie on either side of it where there is room.
+func (d *differences) parabola(dst []float64, j int, h float64) error {
+	u := d.u[j]
+	defer func() { d.u[j] = u }()
+	lower, upper := d.model.ranges[j].Lower, d.model.ranges[j].Upper
+	h = min(h, (upper-lower)/8)
+	first, second := u+h, u-h
+	if second <= lower {
+		second = u + 2*h
+	} else if first >= upper {
+		first = u - 2*h
+	}
+	d.u[j] = first
+	if err := d.model.Evaluate(dst, d.u); err != nil {
+		return err
+	}
+	d.u[j] = second
+	if err := d.model.Evaluate(d.other, d.u); err != nil {
+		return err
+	}
+	a, b := first-u, second-u
+	for i, y := range d.y {
+		dst[i] = ((dst[i]-y)*(b/a) - (d.other[i]-y)*(a/b)) / (b - a)
+	}
+	return nil
+}
+
+func (d *differences) Apply(dy, du []float64) error {
+	if !d.formed && d.model.directional {
+		return d.along(dy, du)
+	}
+	err := d.form()
+	clear(dy)
+	vec.AddRows(dy, dy, d.columns, len(dy), du)
+	return err
+}
+
+func (d *differences) ApplyAdjoint(du, dy []float64) error {
+	err := d.form()
+	vec.DotRows(du, d.columns, len(dy), dy)
+	return err
+}
+
+func (d *differences) Jacobian(dst *mat.Dense) error {
+	err := d.form()
+	m := len(d.y)
+	for j := range d.u {
+		dst.SetCol(j, d.columns[j*m:(j+1)*m])
+	}
+	return err
 }
 
 // ApplyBatch differences along the coordinates, which is more accurate, when
@@ -102,54 +196,44 @@ func (d *differences) ApplyBatch(dy, du *mat.Dense) error {
 	return nil
 }
 
-func (d *differences) ApplyAdjoint(du, dy []float64) error {
-	if err := d.form(); err != nil {
-		return err
+// along stores (F(u + h·du) − F(u − h·du))/2h in dy. Measured in spreads, the
+// step is in proportion to u.
+func (d *differences) along(dy, du []float64) error {
+	var size, length float64
+	for j, r := range d.model.ranges {
+		size, length = max(size, math.Abs(d.u[j])/r.Spread), max(length, math.Abs(du[j])/r.Spread)
 	}
-	clear(du)
-	vec.AddRows(du, du, d.jacobian.RawMatrix().Data, len(du), dy)
-	return nil
-}
-
-func (d *differences) Jacobian(dst *mat.Dense) error {
-	if err := d.form(); err != nil {
-		return err
-	}
-	dst.Copy(d.jacobian)
-	return nil
-}
-
-func (d *differences) form() error {
-	if d.formed {
+	if length == 0 {
+		clear(dy)
 		return nil
 	}
-	if d.jacobian == nil {
-		d.jacobian = mat.NewDense(len(d.column), len(d.u), nil)
+	h := centralStep * cmp.Or(size, 1) / length
+	vec.Axpby(d.shifted, 1, d.u, h, du)
+	if err := d.model.Evaluate(dy, d.shifted); err != nil {
+		return err
 	}
-	for j := range d.u {
-		clear(d.unit)
-		d.unit[j] = 1
-		if err := d.Apply(d.column, d.unit); err != nil {
-			return err
-		}
-		d.jacobian.SetCol(j, d.column)
+	vec.Axpby(d.shifted, 1, d.u, -h, du)
+	if err := d.model.Evaluate(d.other, d.shifted); err != nil {
+		return err
 	}
-	d.formed = true
+	for i, back := range d.other {
+		dy[i] = (dy[i] - back) / (2 * h)
+	}
 	return nil
 }
 
-// priorScale estimates the prior's standard deviations from a few fixed draws.
-func priorScale(prior Prior) []float64 {
+// priorRanges estimates the prior's standard deviations from a few fixed draws.
+func priorRanges(prior Prior) []Range {
 	const probes = 16
 	n := len(prior.Mean())
-	scale, v, u := make([]float64, n), make([]float64, n), make([]float64, n)
+	ranges, v, u := make([]Range, n), make([]float64, n), make([]float64, n)
 	for probe := range uint64(probes) {
 		stream := random.New(0, "prior scale", probe)
 		stream.Normals(v)
 		prior.Color(u, v)
 		for j, x := range u {
-			scale[j] = math.Hypot(scale[j], x/math.Sqrt(probes))
+			ranges[j] = Range{math.Inf(-1), math.Inf(1), math.Hypot(ranges[j].Spread, x/math.Sqrt(probes))}
 		}
 	}
-	return scale
+	return ranges
 }

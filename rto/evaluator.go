@@ -3,7 +3,7 @@ package rto
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/vec"
 )
 
 // Counts is the work that a computation asked of the model.
@@ -140,7 +140,7 @@ func (e *Evaluator) applyBatch(dy, du *mat.Dense) error {
 }
 
 func defined(x []float64) error {
-	if !linalg.Finite(x) {
+	if !vec.Finite(x) {
 		return ErrUndefined
 	}
 	return nil

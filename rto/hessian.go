@@ -50,7 +50,7 @@ func (e *Evaluator) differenceAdjoint(length float64) error {
 	}
 	// Under a wide prior the size of U is the better guide to F's scale.
 	if relative := math.Sqrt(vec.Dot(e.du, e.du) / vec.Dot(e.U, e.U)); relative > length {
-		length = min(relative, length/smallestScale)
+		length = min(relative, length/small)
 	}
 	h := centralStep / length
 	if err := e.adjointAt(s.ahead, h); err != nil {

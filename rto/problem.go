@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/vec"
 )
 
 // A Problem is the inverse problem y = F(u) + noise, u ~ prior. Samplers see
@@ -33,7 +33,7 @@ func NewProblem(model Model, prior Prior, noise *Noise, data []float64) (*Proble
 		return nil, fmt.Errorf("the model gives %d observations but the data has %d", m, len(data))
 	case noise.size() != m:
 		return nil, fmt.Errorf("the model gives %d observations but the noise has %d", m, noise.size())
-	case !linalg.Finite(data):
+	case !vec.Finite(data):
 		return nil, errors.New("the data holds a value that is not finite")
 	}
 	p := &Problem{prior: prior, noise: noise, data: append([]float64(nil), data...)}
@@ -41,7 +41,7 @@ func NewProblem(model Model, prior Prior, noise *Noise, data []float64) (*Proble
 	if exact, ok := model.(Differentiable); ok {
 		p.model = exact
 	} else {
-		p.model = Differenced(model, priorScale(prior))
+		p.model = Differenced(model, priorRanges(prior))
 	}
 	return p, nil
 }
@@ -76,7 +76,7 @@ func (p *Problem) residual(g, f []float64) error {
 		g[i] = f[i] - y
 	}
 	p.noise.whiten(g)
-	if !linalg.Finite(g) {
+	if !vec.Finite(g) {
 		return ErrUndefined
 	}
 	return nil

@@ -10,16 +10,6 @@ import (
 	"github.com/rtolab/rtolab/internal/vec"
 )
 
-// Finite reports whether x holds neither NaN nor ±Inf.
-func Finite(x []float64) bool {
-	for _, v := range x {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return false
-		}
-	}
-	return true
-}
-
 // Norm returns the Euclidean norm of x.
 func Norm(x []float64) float64 { return math.Sqrt(vec.Dot(x, x)) }
 

@@ -103,7 +103,7 @@ func (s *Solver) lineSearch(system System, x []float64, residual float64) (Stop,
 	copy(s.from, x)
 	copy(s.step, s.r)
 	s.lu.Solve(s.step)
-	length := linalg.Norm(s.step)
+	length, failure := linalg.Norm(s.step), Stalled
 	for t := 1.0; t >= shortest; t /= 2 {
 		copy(x, s.from)
 		vec.Axpy(x, -t, s.step)
@@ -112,6 +112,7 @@ func (s *Solver) lineSearch(system System, x []float64, residual float64) (Stop,
 			return Undefined, err
 		}
 		if !ok {
+			failure = Undefined // the root seems to lie where the system is not defined
 			continue
 		}
 		if linalg.Norm(s.r) <= (1-t/10)*residual {
@@ -123,11 +124,11 @@ func (s *Solver) lineSearch(system System, x []float64, residual float64) (Stop,
 			return Converged, nil
 		}
 	}
-	return Stalled, nil
+	return failure, nil
 }
 
 func (s *Solver) factor(system System) (Stop, error) {
-	if ok, err := system.Jacobian(s.lu.A); !ok || !linalg.Finite(s.lu.A) {
+	if ok, err := system.Jacobian(s.lu.A); !ok || !vec.Finite(s.lu.A) {
 		return Undefined, err
 	}
 	if !s.lu.Factor() {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/vec"
 )
 
 // Blocks is what is kept of one component of a chain that is too long to
@@ -34,7 +35,7 @@ func (w *Workspace) SummarizeBlocks(chains []Blocks) Summary {
 		if length < 1 || c.Length != length || len(c.Means) != count || len(c.Variances) != count || len(c.Last) != count {
 			return unknown(unevenBlocks)
 		}
-		if !linalg.Finite(c.Variances) || !linalg.Finite(c.Last) {
+		if !vec.Finite(c.Variances) || !vec.Finite(c.Last) {
 			return unknown(notFinite)
 		}
 		means[i], last[i] = c.Means, c.Last

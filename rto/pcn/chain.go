@@ -14,7 +14,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/linalg"
 	"github.com/rtolab/rtolab/internal/random"
 	"github.com/rtolab/rtolab/internal/vec"
 	"github.com/rtolab/rtolab/rto"
@@ -44,7 +43,7 @@ func New(p *rto.Problem, step float64, start []float64) (*Chain, error) {
 		return nil, fmt.Errorf("the pCN step is %v; it must be above 0 and at most 1", step)
 	case len(start) != n:
 		return nil, fmt.Errorf("the model has %d parameters but the pCN chain's start has %d", n, len(start))
-	case !linalg.Finite(start):
+	case !vec.Finite(start):
 		return nil, errors.New("the pCN chain's start holds a value that is not finite")
 	}
 	terms := slices.Concat(start, p.Prior().Mean(), make([]float64, n))

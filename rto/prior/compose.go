@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/vec"
 	"github.com/rtolab/rtolab/rto"
 )
 
@@ -22,12 +22,25 @@ func (t Transform) Compose(model rto.Model) rto.Model {
 	c.scratch.New = func() any { return new(make([]float64, len(t))) }
 	var exact bool
 	if c.inner, exact = model.(rto.Differentiable); !exact {
-		c.inner = newDifferenced(model, c.transform)
+		c.inner = rto.Differenced(model, t.ranges())
 	}
 	if rough, ok := model.(rto.Approximator); ok {
 		return approximated{c, rough}
 	}
 	return c
+}
+
+// ranges lets a model be differenced in θ. Differences in z would be badly
+// scaled: far in a tail, or under a wide prior, a small step in z is lost in θ
+// or is huge there.
+func (t Transform) ranges() []rto.Range {
+	ranges := make([]rto.Range, len(t))
+	for j, p := range t {
+		if ranges[j].Lower, ranges[j].Upper = p.support(); p.family != lognormal {
+			_, ranges[j].Spread, _ = p.at(0)
+		}
+	}
+	return ranges
 }
 
 type composed struct {
@@ -47,7 +60,7 @@ func (c *composed) Evaluate(y, z []float64) error {
 // call stores f(T(z)) in y. theta is scratch space.
 func (t Transform) call(f func(y, theta []float64) error, y, theta, z []float64) error {
 	t.ToUser(theta, z)
-	if !linalg.Finite(theta) {
+	if !vec.Finite(theta) {
 		return rto.ErrUndefined
 	}
 	return f(y, theta)
@@ -64,7 +77,7 @@ func (c *composed) Linearize(y, z []float64, reuse rto.Linearization) (rto.Linea
 	for j, p := range c.transform {
 		l.theta[j], l.slope[j], l.curvature[j] = p.at(z[j])
 	}
-	if !linalg.Finite(l.theta) {
+	if !vec.Finite(l.theta) {
 		return nil, rto.ErrUndefined
 	}
 	inner, err := c.inner.Linearize(y, l.theta, l.inner)

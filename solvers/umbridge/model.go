@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/vec"
 	"github.com/rtolab/rtolab/rto"
 )
 
@@ -89,7 +89,7 @@ func (m *model) add(route string, dst []float64, output []number) error {
 }
 
 func defined(x []float64) error {
-	if !linalg.Finite(x) {
+	if !vec.Finite(x) {
 		return rto.ErrUndefined
 	}
 	return nil
