@@ -8,24 +8,32 @@ import (
 	"github.com/rtolab/rtolab/rto"
 )
 
-// A Model is F(u) = A·u + B·sin(u), with the sine taken of each component.
+// A Model is F(u) = A·u + B·sin(ω·u), with the sine taken of each component.
 // Where B is small beside A, ∇F stays close enough to its value at any one
 // point for RTO's map to be invertible.
 type Model struct {
-	n    int
-	a, b []float64 // m×n, row major
+	n     int
+	a, b  []float64 // m×n, row major
+	omega float64
 }
 
 // Curve returns the model with n = m = 1, F(u) = u + 0.8·sin u. It increases
 // everywhere, so RTO is valid at every noise level.
-func Curve() *Model { return &Model{1, []float64{1}, []float64{0.8}} }
+func Curve() *Model { return &Model{1, []float64{1}, []float64{0.8}, 1} }
 
 // Plane returns a model with n = m = 2:
 //
 //	F₁ = 2u₁ + u₂ + 1.6·sin u₂,   F₂ = −0.5u₁ + 1.5u₂.
 //
 // Its determinant 3.5 + 0.8·cos u₂ never vanishes.
-func Plane() *Model { return &Model{2, []float64{2, 1, -0.5, 1.5}, []float64{0, 1.6, 0, 0}} }
+func Plane() *Model { return &Model{2, []float64{2, 1, -0.5, 1.5}, []float64{0, 1.6, 0, 0}, 1} }
+
+// Wave returns a model with n = m = 2 whose posterior is visibly bent:
+//
+//	F₁ = 3u₁ + 1.5·sin 2u₂,   F₂ = 1.2u₂.
+//
+// At unit noise, det(I + ∇F(u)ᵀ·∇F(u′)) = 24.4 + 9·cos 2u₂·cos 2u₂′ is positive.
+func Wave() *Model { return &Model{2, []float64{3, 0, 0, 1.2}, []float64{0, 1.5, 0, 0}, 2} }
 
 // Dims implements [rto.Model].
 func (t *Model) Dims() (n, m int) { return t.n, len(t.a) / t.n }
@@ -34,7 +42,7 @@ func (t *Model) Dims() (n, m int) { return t.n, len(t.a) / t.n }
 func (t *Model) Evaluate(y, u []float64) error {
 	clear(y)
 	for j, x := range u {
-		sin := math.Sin(x)
+		sin := math.Sin(t.omega * x)
 		for i := range y {
 			y[i] += t.a[i*t.n+j]*x + t.b[i*t.n+j]*sin
 		}
@@ -57,7 +65,9 @@ type tangent struct {
 	u []float64
 }
 
-func (t *tangent) slope(i, j int) float64 { return t.a[i*t.n+j] + t.b[i*t.n+j]*math.Cos(t.u[j]) }
+func (t *tangent) slope(i, j int) float64 {
+	return t.a[i*t.n+j] + t.b[i*t.n+j]*t.omega*math.Cos(t.omega*t.u[j])
+}
 
 func (t *tangent) Apply(dy, du []float64) error {
 	clear(dy)
@@ -83,7 +93,7 @@ func (t *tangent) ApplyHessian(dst, weights, du []float64) error {
 	clear(dst)
 	for j, d := range du {
 		for i, weight := range weights {
-			dst[j] -= weight * t.b[i*t.n+j] * math.Sin(t.u[j]) * d
+			dst[j] -= weight * t.b[i*t.n+j] * t.omega * t.omega * math.Sin(t.omega*t.u[j]) * d
 		}
 	}
 	return nil
