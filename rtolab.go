@@ -23,7 +23,7 @@ import (
 // build step, and no number that someone must raise, is needed to notice an edit.
 //
 //go:embed go.mod *.go pipeline/*.go pipeline/*/*.go pipeline/*/*/*.go rto/*.go rto/*/*.go
-//go:embed internal/*/*.go internal/*/*.s internal/page/*.html internal/page/*.css
+//go:embed internal/*/*.go internal/*/*/*.go internal/*/*.s internal/page/*.html internal/page/*.css
 //go:embed solvers/*/*.go solvers/*/*.s solvers/*/internal
 //go:embed stages/*.go stages/internal/*/*.go stages/internal/*/*/*.go
 var source embed.FS

@@ -9,6 +9,7 @@
 package stages
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"io/fs"
@@ -36,7 +37,7 @@ type Program struct {
 // module. Cache keys hash the parts of it that each stage runs.
 func NewProgram(source fs.FS, version string, models ...ModelKind) (*Program, error) {
 	digest, err := code.Tree(source)
-	if err != nil {
+	if err := cmp.Or(err, cpu.Check()); err != nil {
 		return nil, err
 	}
 	p := &Program{source: source, catalog: builtinCatalog()}

@@ -36,16 +36,16 @@ func fit(d *drawing) chart.Figure {
 	if !curve {
 		layers = []chart.Layer{chart.ErrorBars{Label: interval, Color: chart.Sky, X: x, Low: column(result.FitLow), High: column(result.FitHigh)}}
 	}
-	marker := chart.Circle
+	dot := chart.Circle
 	if len(rows) > 60 {
-		marker = chart.Dot
+		dot = chart.Dot
 	}
 	axis := chart.Axis{Label: chart.Escape(abscissa.Name)}
 	return chart.Figure{SharedLegend: true, Panels: []chart.Panel{
 		{Title: "Data and predictions", X: axis, Y: chart.Axis{Label: "y"},
-			Layers: append(layers, chart.Points{Label: "data", Color: chart.Black, Marker: marker, X: x, Y: y})},
+			Layers: append(layers, chart.Points{Label: "data", Color: chart.Black, Marker: dot, X: x, Y: y})},
 		{Title: "Residuals at the MAP point", X: axis, Y: chart.Axis{Label: "(y − F)/σ"},
-			Layers: []chart.Layer{chart.Rule{Color: chart.Gray}, chart.Points{Color: chart.Black, Marker: marker, X: x, Y: residuals}}},
+			Layers: []chart.Layer{chart.Rule{Color: chart.Gray}, chart.Points{Color: chart.Black, Marker: dot, X: x, Y: residuals}}},
 	}}
 }
 

@@ -2,7 +2,6 @@ package figure
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/rtolab/rtolab/internal/chart"
@@ -19,33 +18,47 @@ func curves(d *drawing) chart.Figure {
 	series := result.Split(d.points, keys...)
 	f := chart.Figure{SharedLegend: len(series) > 1}
 	times := chart.Panel{X: axis, Y: chart.Axis{Label: "CPU time (s)", Log: true}}
-	timeCurves := 0
-	for _, q := range d.Quantities {
+	for k, q := range d.Quantities {
 		panel := chart.Panel{X: axis, Y: chart.Axis{Label: chart.Escape(names.Quantity(q))}}
 		var drawn [][]float64
 		for i, points := range series {
 			c := measureCurve(result.Split(points, d.X), q, position)
-			label := describe(points[0], keys)
-			switch {
-			case !q.Timed():
-				panel.Layers, drawn = append(panel.Layers, c.layers(label, i)...), append(drawn, c.y)
-			case q == result.CPUPerForward && i > 0 && slices.Equal(keys, []string{"sampler.kind"}):
-				// Samplers share the forward model.
-			case q == result.CPUPerForward && slices.Equal(keys, []string{"sampler.kind"}), label == "":
-				times.Layers, timeCurves = append(times.Layers, c.layers(timeLabel(q), timeCurves)...), timeCurves+1
-			case q != result.CPUPerESS || i == 0 || c.trusted:
-				times.Layers, timeCurves = append(times.Layers, c.layers(timeLabel(q)+", "+label, timeCurves)...), timeCurves+1
+			c.Label, c.Color, c.Marker = describe(points[0], keys), chart.Series(i), marker(i)
+			if !q.Timed() {
+				panel.Layers, drawn = append(panel.Layers, c.layers()...), append(drawn, c.Y)
+				continue
 			}
+			// Samplers share the forward model, so one curve stands for them all.
+			shared := q == result.CPUPerForward && slices.Equal(keys, []string{"sampler.kind"})
+			switch {
+			case shared && i > 0:
+				continue
+			case shared:
+				c.Label, c.Color = timeLabel(q), chart.Black
+			case len(series) == 1:
+				c.Label, c.Color = timeLabel(q), chart.Series(k)
+			default:
+				c.Label += ", " + timeLabel(q)
+			}
+			if c.Marker = marker(k); q == result.CPUPerESS {
+				c.Marker, c.Dash = chart.Ring, chart.Dashed
+			}
+			times.Layers = append(times.Layers, c.layers()...)
 		}
 		if panel.Y.Log = spansDecades(drawn...); !q.Timed() {
 			f.Panels = append(f.Panels, panel)
 		}
 	}
-	if timeCurves > 0 {
-		f.SharedLegend = f.SharedLegend && len(f.Panels) > 0
+	if len(times.Layers) > 0 {
 		f.Panels = append(f.Panels, times)
 	}
 	return f
+}
+
+// marker tells the i-th curve from the others where colour cannot.
+func marker(i int) chart.Marker {
+	markers := []chart.Marker{chart.Circle, chart.Triangle, chart.Square, chart.Diamond}
+	return markers[i%len(markers)]
 }
 
 func timeLabel(q result.Quantity) string {
@@ -92,30 +105,33 @@ func (d *drawing) sweepAxis() (chart.Axis, func(*result.Point) float64) {
 }
 
 type curve struct {
-	x, y, low, high []float64
-	trusted         bool // whether any of its chains converged
+	chart.Line
+	errors  chart.ErrorBars
+	doubted chart.Points
 }
 
 func measureCurve(groups [][]*result.Point, q result.Quantity, position func(*result.Point) float64) (c curve) {
 	slices.SortStableFunc(groups, func(a, b []*result.Point) int { return cmp.Compare(position(a[0]), position(b[0])) })
 	for _, points := range groups {
 		group := result.Replicates(points)
-		m := group.Measure(q)
-		if len(group) == 1 {
-			m.Error = math.NaN()
+		x, m := position(group[0]), group.Measure(q)
+		c.X, c.Y = append(c.X, x), append(c.Y, m.Value)
+		if len(group) > 1 {
+			c.errors.X, c.errors.Low, c.errors.High = append(c.errors.X, x), append(c.errors.Low, m.Value-m.Error), append(c.errors.High, m.Value+m.Error)
 		}
-		c.x, c.y = append(c.x, position(group[0])), append(c.y, m.Value)
-		c.low, c.high = append(c.low, m.Value-m.Error), append(c.high, m.Value+m.Error)
-		c.trusted = c.trusted || group.Converged()
+		if q.RestsOnESS() && !group.Converged() {
+			c.doubted.X, c.doubted.Y = append(c.doubted.X, x), append(c.doubted.Y, m.Value)
+		}
 	}
 	return c
 }
 
-// layers draws the i-th curve, told from the others by marker as well as colour.
-func (c curve) layers(label string, i int) []chart.Layer {
-	markers := []chart.Marker{chart.Circle, chart.Ring, chart.Triangle, chart.Square, chart.Diamond, chart.Cross}
-	return []chart.Layer{
-		chart.ErrorBars{Color: chart.Series(i), X: c.x, Low: c.low, High: c.high},
-		chart.Line{Label: label, Color: chart.Series(i), Marker: markers[i%len(markers)], X: c.x, Y: c.y},
+func (c curve) layers() []chart.Layer {
+	c.errors.Color = c.Color
+	layers := []chart.Layer{c.errors, c.Line}
+	if len(c.doubted.X) > 0 {
+		c.doubted.Label, c.doubted.Color, c.doubted.Marker = "not converged", chart.Black, chart.Cross
+		layers = append(layers, c.doubted)
 	}
+	return layers
 }

@@ -50,7 +50,7 @@ func histogram(values []float64) chart.Histogram {
 // marginals shows a histogram of each traced component; for several points,
 // their outlines together.
 func marginals(d *drawing) chart.Figure {
-	first, f := d.details[0], chart.Figure{SharedLegend: true}
+	first, f := d.details[0], chart.Figure{SharedLegend: true, Unlettered: true}
 	for k, j := range traced(first) {
 		panel := chart.Panel{X: chart.Axis{Label: componentName(first, j)}, Y: chart.Axis{Label: "density", Max: math.Inf(1)}}
 		if len(d.details) == 1 {

@@ -145,7 +145,7 @@ func settingsText(p *experiment.Point) string {
 }
 
 // outline returns the graph behind the inputs with one node for each kind of
-// stage, and without the edges that a longer path implies.
+// stage.
 func outline(inputs []pipeline.Input) (nodes []page.Node) {
 	place, seen := map[string]int{}, map[*pipeline.Stage]bool{}
 	var visit func(*pipeline.Stage) int
@@ -173,15 +173,6 @@ func outline(inputs []pipeline.Input) (nodes []page.Node) {
 	}
 	for _, input := range inputs {
 		visit(input.Stage)
-	}
-	var reaches func(to, from int) bool
-	reaches = func(to, from int) bool {
-		return slices.ContainsFunc(nodes[to].From, func(i int) bool { return i == from || reaches(i, from) })
-	}
-	for i, n := range nodes {
-		nodes[i].From = slices.DeleteFunc(slices.Clone(n.From), func(from int) bool {
-			return slices.ContainsFunc(n.From, func(via int) bool { return reaches(via, from) })
-		})
 	}
 	return nodes
 }

@@ -121,7 +121,7 @@ func (d Data) Noise() (*rto.Noise, error) {
 // ReadMode reads the stage's input "map".
 func ReadMode(w *pipeline.Work) (*rto.Mode, error) {
 	row, err := record.Modes.One(w.Input("map"))
-	return &rto.Mode{V: row.V, U: row.U, F: row.F, G: row.G}, err
+	return &rto.Mode{V: row.V, U: row.U, F: row.F, G: row.G, Distance: row.Distance}, err
 }
 
 // ReadSubspace reads the stage's input "svd", or returns nil if it has none.

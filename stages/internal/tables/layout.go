@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rtolab/rtolab/internal/table"
@@ -150,10 +151,26 @@ func (l *layout) publishedCell(p Published, point *result.Point) table.Cell {
 		return table.Cell{}
 	}
 	cell := table.Exact(p.Values[i])
+	if decimals := p.decimals(); decimals > 0 {
+		cell = table.Fixed(p.Values[i], decimals)
+	}
 	if slices.Contains(p.Starred, at) {
 		cell, l.starred = cell.Starred(), true
 	}
 	return cell
+}
+
+// decimals restores the trailing zeros that the source printed: it returns the
+// most decimals of any value, or 0 if the values are not of one magnitude.
+func (p Published) decimals() (most int) {
+	if low, high := slices.Min(p.Values), slices.Max(p.Values); low < 0.01 || high > 1000*low {
+		return 0
+	}
+	for _, x := range p.Values {
+		_, fraction, _ := strings.Cut(strconv.FormatFloat(x, 'f', -1, 64), ".")
+		most = max(most, len(fraction))
+	}
+	return most
 }
 
 func heading(keys []string) table.Cell {

@@ -8,8 +8,7 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/result"
 )
 
-// samplers gives each sampler's transport map, one equation a row, beside its
-// results on each problem.
+// samplers gives each sampler's transport map beside its results on each problem.
 func (l *layout) samplers(points []*result.Point) {
 	l.Series = "sampler.kind"
 	keys := l.keys(points)
@@ -18,20 +17,13 @@ func (l *layout) samplers(points []*result.Point) {
 		l.table.Header = append(l.table.Header, table.Text(names.Quantity(q)))
 	}
 	for _, sampler := range result.Split(points, l.Series) {
-		equations, problems := transportMap(sampler[0].Sampler), result.Split(sampler, keys...)
-		for i := range max(len(equations), len(problems)) {
-			row := table.Row{Cells: make([]table.Cell, 2), Rule: i == 0 && len(l.table.Rows) > 0}
-			if i == 0 || i < len(problems) {
-				row.Cells[0] = table.Text(names.Sampler(sampler[0].Sampler))
+		for i, problem := range result.Split(sampler, keys...) {
+			row := table.Row{Cells: []table.Cell{table.Text(names.Sampler(sampler[0].Sampler)), {}, settingsCell(problem[0], keys)}}
+			if i == 0 {
+				row.Cells[1], row.Rule = transportMap(sampler[0].Sampler), len(l.table.Rows) > 0
 			}
-			if i < len(equations) {
-				row.Cells[1] = equations[i]
-			}
-			if i < len(problems) {
-				row.Cells = append(row.Cells, settingsCell(problems[i][0], keys))
-				for _, q := range l.Quantities {
-					row.Cells = append(row.Cells, l.cell(problems[i], q))
-				}
+			for _, q := range l.Quantities {
+				row.Cells = append(row.Cells, l.cell(problem, q))
 			}
 			l.table.Rows = append(l.table.Rows, row)
 		}
@@ -41,25 +33,21 @@ func (l *layout) samplers(points []*result.Point) {
 	}
 }
 
-func transportMap(sampler string) []table.Cell {
+func transportMap(sampler string) table.Cell {
+	system := func(first, second, plain string) table.Cell {
+		return table.Math(`\begin{array}{@{}l@{}}`+first+`\\`+second+`\end{array}`, plain)
+	}
 	switch sampler {
 	case "rto", "rto-dense":
-		return []table.Cell{
-			table.Math(`Q^\top H(v) = \xi`, "QᵀH(v) = ξ"),
-			table.Math(`QR = \nabla H(v_\mathrm{ref})`, "QR = ∇H(v_ref)"),
-		}
+		return system(`Q^\top H(v) = \xi,`, `QR = \nabla H(v_\mathrm{ref})`, "QᵀH(v) = ξ, where QR = ∇H(v_ref)")
 	case "implicit":
-		return []table.Cell{
-			table.Math(`L^{-1}(v - v_\mathrm{ref}) = t\,\xi,\ t > 0`, "L⁻¹(v − v_ref) = tξ, t > 0"),
-			table.Math(`\ell(v) - \ell(v_\mathrm{ref}) = \tfrac12\|\xi\|^2`, "ℓ(v) − ℓ(v_ref) = ½‖ξ‖²"),
-		}
+		return system(`L^{-1}(v - v_\mathrm{ref}) = t\,\xi,\ t > 0,`, `\ell(v) - \ell(v_\mathrm{ref}) = \tfrac12\|\xi\|^2`,
+			"L⁻¹(v − v_ref) = tξ with t > 0, and ℓ(v) − ℓ(v_ref) = ½‖ξ‖²")
 	case "rml":
-		return []table.Cell{
-			table.Math(`v + \nabla G(v)^\top (G(v) - d)/\rho = \xi_v`, "v + ∇G(v)ᵀ(G(v) − d)/ρ = ξ_v"),
-			table.Math(`(d - (1 - \rho)\,G(v))/\rho = \xi_d`, "(d − (1 − ρ)G(v))/ρ = ξ_d"),
-		}
+		return system(`v + \nabla G(v)^\top (G(v) - d)/\rho = \xi_v,`, `(d - (1 - \rho)\,G(v))/\rho = \xi_d`,
+			"v + ∇G(v)ᵀ(G(v) − d)/ρ = ξ_v, and (d − (1 − ρ)G(v))/ρ = ξ_d")
 	case "pcn":
-		return []table.Cell{table.Math(`v' = \sqrt{1 - \beta^2}\,v + \beta\xi`, "v′ = √(1 − β²)v + βξ")}
+		return table.Math(`v' = \sqrt{1 - \beta^2}\,v + \beta\xi`, "v′ = √(1 − β²)v + βξ")
 	}
-	return nil
+	return table.Cell{}
 }

@@ -12,7 +12,7 @@ import (
 )
 
 type settings struct {
-	Name  string    `toml:"name" json:"name" oneof:"plane curve"`
+	Name  string    `toml:"name" json:"name" oneof:"plane curve wave"`
 	Truth []float64 `toml:"truth" json:"truth"`
 }
 
@@ -20,10 +20,14 @@ type settings struct {
 func New() model.Settings { return &settings{Name: "plane", Truth: []float64{0.5}} }
 
 func (s *settings) model() *toy.Model {
-	if s.Name == "curve" {
+	switch s.Name {
+	case "curve":
 		return toy.Curve()
+	case "wave":
+		return toy.Wave()
+	default:
+		return toy.Plane()
 	}
-	return toy.Plane()
 }
 
 func (*settings) Columns([]string) ([]model.Column, error) { return nil, nil }

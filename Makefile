@@ -1,0 +1,100 @@
+# Everything here needs only Go, except where a target says otherwise.
+GO      ?= go
+PREFIX  ?=
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+BUILD    = CGO_ENABLED=0 $(GO) build -ldflags '-X github.com/rtolab/rtolab.version=$(VERSION)'
+
+LINT_VERSION = v2.15.0
+LINT         = $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)/golangci-lint
+MODULES      = . examples/pendulum tools/kernels tools/heatkernels
+TAGS         = browser,interop
+PLATFORMS    = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+
+PAPER   = $(patsubst %,experiments/%.toml,geometry dimension_sweep noise_sweep rto_vs_pcn heat_truncation heat_pcn samplers)
+STUDIES = experiments/heat_printed_prior.toml experiments/heat_refinement.toml
+CHECKS  = $(patsubst %,experiments/%.toml,geometry dimension_sweep noise_sweep samplers) $(wildcard experiments/checks/*.toml)
+
+export CGO_ENABLED = 0
+
+.PHONY: paper studies build test check check-paper test-mutation test-interop test-browser test-slurm \
+	bench bench-scale lint cross install dist clean
+
+# Every table and figure of the paper. FLAGS go to rtolab, as in FLAGS='--jobs 8'.
+paper: build
+	bin/rtolab run $(PAPER) $(FLAGS)
+
+# The further studies of the heat problem.
+studies: build
+	for file in $(STUDIES); do bin/rtolab check $$file $(FLAGS) || exit; done
+
+build:
+	$(BUILD) -o bin/rtolab ./cmd/rtolab
+
+test:
+	$(GO) test ./...
+	$(GO) test -C examples/pendulum ./...
+
+# The expectations of the quicker experiments, from an empty cache.
+check: build
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+		bin/rtolab check $(CHECKS) --out "$$scratch" --cache "$$scratch/cache"
+
+# The expectations of the whole paper, on the results of `make paper`.
+check-paper: build
+	bin/rtolab check $(PAPER) $(FLAGS)
+
+# That `make check` fails when the weight formula is broken.
+test-mutation:
+	scripts/test-mutation
+
+# Needs R with the package posterior, and npm.
+test-interop:
+	$(GO) test -tags interop -run Interop -count 1 .
+
+# Needs Chromium. It opens the reports under results/, or else makes one.
+test-browser: build
+	scripts/test-browser
+
+# Needs root and Debian; it installs Slurm.
+test-slurm:
+	scripts/test-slurm
+
+BENCH = $(GO) test -run '^$$' -cpu 1 -benchtime 0.5s
+DRAWS = -bench 'BenchmarkEllipticDraw|BenchmarkDraw$$|BenchmarkStep' ./rto ./rto/pcn ./solvers/heat
+
+# Time per draw, tuned and portable, then the kernels.
+bench:
+	$(BENCH) -p 1 $(DRAWS)
+	$(BENCH) -p 1 -tags purego $(DRAWS)
+	$(BENCH) -p 1 -bench 'Parts|Kernels|Normals|Summarize' ./solvers/... ./internal/vec ./internal/random ./rto/diagnostics
+
+bench-scale:
+	$(GO) test -run '^$$' -bench HundredThousandStages -benchtime 1x -timeout 1h ./stages
+
+lint: $(LINT)
+	for module in $(MODULES); do (cd $$module && \
+		$(GO) vet -tags $(TAGS) ./... && $(LINT) run --build-tags $(TAGS) --config $(CURDIR)/.golangci.yml ./...) || exit; done
+
+$(LINT):
+	GOBIN=$(dir $@) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+# The portable kernels, and the code for other systems.
+cross:
+	$(GO) test -tags purego ./internal/vec/... ./internal/random ./solvers/elliptic ./solvers/heat/... ./rto
+	GOOS=darwin GOARCH=arm64 $(GO) build -o /dev/null ./cmd/rtolab
+	GOOS=windows GOARCH=amd64 $(GO) build -o /dev/null ./cmd/rtolab
+
+# To PREFIX/bin, or where `go install` puts programs.
+install:
+	$(if $(PREFIX),GOBIN='$(abspath $(PREFIX))/bin') $(GO) install -ldflags '-X github.com/rtolab/rtolab.version=$(VERSION)' ./cmd/rtolab
+
+dist:
+	rm -rf dist && mkdir dist
+	for platform in $(PLATFORMS); do os=$${platform%/*} arch=$${platform#*/}; \
+		GOOS=$$os GOARCH=$$arch $(BUILD) -trimpath -o dist/rtolab-$$os-$$arch$$([ $$os = windows ] && echo .exe) ./cmd/rtolab || exit; done
+	cp LICENSE dist/
+	scripts/notices > dist/NOTICES
+	cd dist && (sha256sum rtolab-* 2>/dev/null || shasum -a 256 rtolab-*) > SHA256SUMS
+
+clean:
+	rm -rf bin dist .rtolab-cache
