@@ -58,7 +58,10 @@ func (b batch) Run(_ context.Context, w *Work) error {
 
 // largeSweep has 1,000 points of 100 stages.
 func largeSweep() *Graph {
-	g, code := NewGraph(), []Code{{"rto", Key{1}.String()}, {"model", Key{2}.String()}, {"stages", Key{3}.String()}}
+	g, code := NewGraph(), make([]Code, 16)
+	for i := range code {
+		code[i] = Code{fmt.Sprint("internal/package", i), Key{byte(i)}.String()}
+	}
 	for point := range 1000 {
 		stage := func(i int, inputs ...Input) Input {
 			task := batch{Point: point, First: i, Chunks: 1, Rows: 1}

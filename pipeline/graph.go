@@ -13,8 +13,8 @@ package pipeline
 import (
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
+	"hash/maphash"
 	"slices"
 	"time"
 )
@@ -59,20 +59,25 @@ type Stage struct {
 	Remote bool          // whether an Executor may run it on another host
 	Group  string        // the progress bar that it counts towards
 
-	index    int      // in the graph
-	preamble string   // the description, up to the inputs
-	aliases  []string // the names of equal stages added later
-	err      error    // why it cannot be described
+	index     int // in the graph
+	taskLines string
+	code      *codeList
+	aliases   []string // the names of equal stages added later
+	err       error    // why it cannot be described
 }
 
 // A Graph is a set of stages. A stage's inputs are added before it, so there is no cycle.
 type Graph struct {
 	stages []*Stage
 	equal  map[[sha256.Size]byte]*Stage
+	code   map[uint64]*codeList // by hash
+	seed   maphash.Seed
 }
 
 // NewGraph returns an empty graph.
-func NewGraph() *Graph { return &Graph{equal: map[[sha256.Size]byte]*Stage{}} }
+func NewGraph() *Graph {
+	return &Graph{equal: map[[sha256.Size]byte]*Stage{}, code: map[uint64]*codeList{}, seed: maphash.MakeSeed()}
+}
 
 // Add adds a stage and returns it, or returns an earlier stage with the same
 // task, code and inputs. Neither the result nor its task may be changed
@@ -80,9 +85,11 @@ func NewGraph() *Graph { return &Graph{equal: map[[sha256.Size]byte]*Stage{}} }
 func (g *Graph) Add(stage Stage) *Stage {
 	s := &stage
 	s.index, s.aliases, s.Inputs = len(g.stages), nil, slices.Clone(s.Inputs)
-	s.preamble, s.err = describeTask(s.Task, s.Code)
+	s.taskLines, s.err = describeTask(s.Task)
+	s.code = g.share(s.Code)
+	s.Code = s.code.items
 
-	identity := []byte(s.preamble)
+	identity := append([]byte(s.taskLines), s.code.sum[:]...)
 	for _, in := range s.Inputs {
 		if !g.holds(in.Stage) {
 			s.err, s.Inputs = fmt.Errorf("input %q is not a stage of this graph", in.Role), nil
@@ -111,6 +118,28 @@ func (g *Graph) holds(s *Stage) bool {
 	return s != nil && s.index < len(g.stages) && g.stages[s.index] == s
 }
 
-var errNoTask = errors.New("the stage has no task")
+// A codeList is the code of a stage. It is most of a description, and the same
+// for thousands of stages, which therefore share it.
+type codeList struct {
+	items []Code
+	lines string
+	sum   [sha256.Size]byte // of lines
+}
+
+func newCodeList(code []Code) *codeList {
+	lines := describeCode(code)
+	return &codeList{slices.Clone(code), lines, sha256.Sum256([]byte(lines))}
+}
+
+func (g *Graph) share(code []Code) *codeList {
+	var hash uint64
+	for _, c := range code {
+		hash = 31*hash + maphash.Comparable(g.seed, c)
+	}
+	if known := g.code[hash]; known == nil || !slices.Equal(known.items, code) {
+		g.code[hash] = newCodeList(code)
+	}
+	return g.code[hash]
+}
 
 func stageError(s *Stage, err error) error { return fmt.Errorf("%s: %w", s.Name, err) }

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -38,29 +39,31 @@ func (k *Key) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
-// describeTask returns the part of a description that is known before any
-// upstream stage has run. Each line reads "class label = value".
-func describeTask(task Task, code []Code) (string, error) {
+// A description has three parts: the task, the code and the inputs. Each line
+// reads "class label = value".
+
+func describeTask(task Task) (string, error) {
 	if task == nil {
-		return "", errNoTask
+		return "", errors.New("the stage has no task")
 	}
 	lines, err := settings.Describe(task)
-	if err != nil {
-		return "", err
-	}
-	codeLines := make([]string, len(code))
-	for i, c := range code {
-		codeLines[i] = "code " + settings.Word(c.Name) + " = " + settings.Word(c.Digest)
-	}
-	slices.Sort(codeLines)
-	kind := []string{"stage kind = " + settings.Word(task.Kind())}
-	return strings.Join(slices.Concat(kind, lines, slices.Compact(codeLines)), "\n") + "\n", nil
+	return joinLines(slices.Insert(lines, 0, "stage kind = "+settings.Word(task.Kind()))), err
 }
 
-// describe completes the stage's description with the content of its inputs,
-// given in the order of s.Inputs. A nil entry is one that is yet to be made.
+func describeCode(code []Code) string {
+	lines := make([]string, len(code))
+	for i, c := range code {
+		lines[i] = "code " + settings.Word(c.Name) + " = " + settings.Word(c.Digest)
+	}
+	slices.Sort(lines)
+	return joinLines(slices.Compact(lines))
+}
+
+// describe returns the stage's description, given the entries of its inputs
+// in the order of s.Inputs. A nil entry is one that is yet to be made.
 func (s *Stage) describe(inputs []*Entry) []byte {
-	text := append(make([]byte, 0, len(s.preamble)+96*len(inputs)), s.preamble...)
+	text := make([]byte, 0, len(s.taskLines)+len(s.code.lines)+96*len(inputs))
+	text = append(append(text, s.taskLines...), s.code.lines...)
 	seen := map[string]int{}
 	for i, in := range s.Inputs {
 		text = append(append(text, "input "...), settings.Word(in.Role)...)
@@ -82,6 +85,8 @@ func (s *Stage) describe(inputs []*Entry) []byte {
 const unknownContent = "?"
 
 func (s *Stage) key(inputs []*Entry) Key { return sha256.Sum256(s.describe(inputs)) }
+
+func joinLines(lines []string) string { return strings.Join(append(lines, ""), "\n") }
 
 func splitLines(description string) []string {
 	return strings.Split(strings.TrimSuffix(description, "\n"), "\n")

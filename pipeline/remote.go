@@ -103,12 +103,12 @@ func (w Worker) rebuild(order jobOrder) (*Stage, error) {
 	if err := settings.Decode(order.Settings, task); err != nil {
 		return nil, fmt.Errorf("task of kind %q: %w", order.Kind, err)
 	}
-	stage := &Stage{Name: order.Name, Task: task, Code: order.Code}
+	stage := &Stage{Name: order.Name, Task: task, code: newCodeList(order.Code)}
 	for _, in := range order.Inputs {
 		stage.Inputs = append(stage.Inputs, Input{Role: in.Role})
 	}
 	var err error
-	stage.preamble, err = describeTask(task, order.Code)
+	stage.taskLines, err = describeTask(task)
 	return stage, err
 }
 

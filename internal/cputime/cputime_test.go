@@ -18,6 +18,7 @@ func TestThreadCountsOnlyItsOwnWork(t *testing.T) {
 		defer runtime.UnlockOSThread()
 		start, deadline := Thread(), time.Now().Add(time.Minute)
 		for Thread()-start < work && time.Now().Before(deadline) {
+			runtime.Gosched()
 		}
 		advanced <- Thread()-start >= work
 	}()

@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -21,7 +22,7 @@ import (
 // TestMain also plays Slurm's commands, a worker and a submitter.
 func TestMain(m *testing.M) {
 	switch role := append(os.Args, "")[1]; {
-	case strings.Contains("sbatch squeue scancel", filepath.Base(os.Args[0])):
+	case slices.Contains([]string{"sbatch", "squeue", "scancel"}, filepath.Base(os.Args[0])):
 		mockCommand()
 	case role == "worker": // BUILD ARGS...
 		err := Work(context.Background(), os.Args[3:], os.Args[2], "node", func(kind string) (pipeline.Task, bool) { return new(term), kind == "term" })

@@ -92,8 +92,12 @@ func TestArrowReadsItAsFileAndAsStream(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !stream.Next() || !stream.Next() || stream.Next() || stream.Err() != nil {
-		t.Errorf("the stream does not end cleanly after two batches: %v", stream.Err())
+	batches := 0
+	for stream.Next() {
+		batches++
+	}
+	if batches != 2 || stream.Err() != nil {
+		t.Errorf("the stream ended after %d batches: %v", batches, stream.Err())
 	}
 }
 

@@ -152,7 +152,7 @@ func TestDecodeKeepsHandlesAndRefusesOtherData(t *testing.T) {
 	if err := Decode(data, &received); err != nil || received.Handle == nil {
 		t.Errorf("the handle was lost: %v", err)
 	}
-	for n := range len(data) {
+	for n := range data {
 		if Decode(data[:n], new(task)) == nil {
 			t.Fatalf("the first %d of %d bytes were accepted", n, len(data))
 		}
