@@ -17,6 +17,8 @@ import (
 	"hash/maphash"
 	"slices"
 	"time"
+
+	"github.com/rtolab/rtolab/pipeline/internal/settings"
 )
 
 // A Task is a struct of settings that can compute a stage's tables.
@@ -68,10 +70,11 @@ type Stage struct {
 
 // A Graph is a set of stages. A stage's inputs are added before it, so there is no cycle.
 type Graph struct {
-	stages []*Stage
-	equal  map[[sha256.Size]byte]*Stage
-	code   map[uint64]*codeList // by hash
-	seed   maphash.Seed
+	stages    []*Stage
+	equal     map[[sha256.Size]byte]*Stage
+	code      map[uint64]*codeList // by hash
+	seed      maphash.Seed
+	describer settings.Describer
 }
 
 // NewGraph returns an empty graph.
@@ -85,7 +88,7 @@ func NewGraph() *Graph {
 func (g *Graph) Add(stage Stage) *Stage {
 	s := &stage
 	s.index, s.aliases, s.Inputs = len(g.stages), nil, slices.Clone(s.Inputs)
-	s.taskLines, s.err = describeTask(s.Task)
+	s.taskLines, s.err = describeTask(&g.describer, s.Task)
 	s.code = g.share(s.Code)
 	s.Code = s.code.items
 

@@ -42,11 +42,11 @@ func (k *Key) UnmarshalText(text []byte) (err error) {
 // A description has three parts: the task, the code and the inputs. Each line
 // reads "class label = value".
 
-func describeTask(task Task) (string, error) {
+func describeTask(d *settings.Describer, task Task) (string, error) {
 	if task == nil {
 		return "", errors.New("the stage has no task")
 	}
-	lines, err := settings.Describe(task)
+	lines, err := d.Describe(task)
 	return joinLines(slices.Insert(lines, 0, "stage kind = "+settings.Word(task.Kind()))), err
 }
 

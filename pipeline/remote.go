@@ -108,7 +108,7 @@ func (w Worker) rebuild(order jobOrder) (*Stage, error) {
 		stage.Inputs = append(stage.Inputs, Input{Role: in.Role})
 	}
 	var err error
-	stage.taskLines, err = describeTask(task)
+	stage.taskLines, err = describeTask(new(settings.Describer), task)
 	return stage, err
 }
 

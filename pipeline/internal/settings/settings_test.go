@@ -44,8 +44,8 @@ func sample() task {
 	}
 }
 
-func describe(t interface{ Fatal(...any) }, v any) string {
-	lines, err := Describe(v)
+func describe(t interface{ Fatal(...any) }, d *Describer, v any) string {
+	lines, err := d.Describe(v)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,13 +64,15 @@ set priors[0].sigma = 0
 set rank = 0
 set seed = 18446744073709551615
 set since = "2020-01-02T03:04:05Z"`
-	v := sample()
-	if got := describe(t, v); got != want {
-		t.Errorf("got\n%s\nwant\n%s", got, want)
+	v, d := sample(), new(Describer)
+	for range 2 { // the second time from memory
+		if got := describe(t, d, v); got != want {
+			t.Errorf("got\n%s\nwant\n%s", got, want)
+		}
 	}
 	v.Noise.Path, v.Handle, v.hidden = "elsewhere", func() {}, 1
 	v.Config = json.RawMessage(`{"a = b":{"id":9007199254740993},"b":[1,{"x":"\u000a","y":null}]}`)
-	if got := describe(t, &v); got != want {
+	if got := describe(t, d, &v); got != want {
 		t.Errorf("what is outside the key changed the description to\n%s", got)
 	}
 }
@@ -83,7 +85,7 @@ func TestWhatCannotBeDescribedIsRefused(t *testing.T) {
 		3, (*task)(nil), cycle, struct{ F func() }{}, struct{ A any }{1}, struct{ M map[int]int }{},
 		struct{ B strings.Builder }{}, struct{ C json.RawMessage }{json.RawMessage("{")},
 	} {
-		if lines, err := Describe(v); err == nil {
+		if lines, err := new(Describer).Describe(v); err == nil {
 			t.Errorf("a %T was described as %q", v, lines)
 		}
 	}
@@ -101,7 +103,7 @@ type nested struct {
 // A description that two values shared would serve one the other's results.
 func TestDifferentValuesHaveDifferentDescriptions(t *testing.T) {
 	text := rapid.SampledFrom([]string{"", "a", `a", "a`, "a.b", "a\nset b = 1", "[0]", "none"})
-	seen := map[string]string{}
+	seen, d := map[string]string{}, new(Describer)
 	rapid.Check(t, func(t *rapid.T) {
 		for range 50 {
 			var v nested
@@ -118,7 +120,7 @@ func TestDifferentValuesHaveDifferentDescriptions(t *testing.T) {
 				v.Empty = make([]struct{}, rapid.IntRange(1, 3).Draw(t, "n"))
 			}
 			value, _ := json.Marshal(v)
-			description := describe(t, v)
+			description := describe(t, d, v)
 			if other, ok := seen[description]; ok && other != string(value) {
 				t.Fatalf("%s and %s are both\n%s", value, other, description)
 			}
