@@ -112,14 +112,17 @@ func (d *differences) partial(dst []float64, j int) error {
 			return err
 		}
 		length := floats.Norm(d.longer, 2)
-		switch gap := floats.Distance(d.longer, d.shorter, 2) / length; {
+		// Where both steps are lost in the rounding of F, they agree on zero.
+		rounding := 0x1p-52 * floats.Norm(d.y, 2) / h
+		switch gap := max(floats.Distance(d.longer, d.shorter, 2), rounding) / length; {
 		case gap < least:
 			least = gap
 			copy(dst, d.longer)
 		case least < rough || !(length <= math.MaxFloat64):
 			return nil
-		case length < floats.Norm(dst, 2):
-			// If no two agree, F is flat, and the smallest has the least noise.
+		case length < floats.Norm(dst, 2) || rounding > rough*length:
+			// If no two agree, F is flat, and the smallest has the least noise, or
+			// its changes have yet to rise above rounding.
 			copy(dst, d.longer)
 		}
 	}

@@ -93,8 +93,11 @@ func TestNIST(t *testing.T) {
 				for _, start := range d.starts {
 					for _, mean := range [][]float64{make([]float64, n), start} {
 						for _, sigma := range []float64{1, d.residualSD} {
-							if err := d.fit(t, model, start, mean, sd, sigma); err != nil {
-								t.Errorf("start %v, mean %v, sd %s, σ = %.3g: %v", start, mean, label, sigma, err)
+							// The second has no derivatives, like many a UM-Bridge server.
+							for _, m := range []rto.Model{model, struct{ rto.Model }{model}} {
+								if err := d.fit(t, m, start, mean, sd, sigma); err != nil {
+									t.Errorf("%T, start %v, mean %v, sd %s, σ = %.3g: %v", m, start, mean, label, sigma, err)
+								}
 							}
 						}
 					}
