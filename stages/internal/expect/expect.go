@@ -120,10 +120,10 @@ func (e Expectation) judge(all []*result.Point) ([]Verdict, error) {
 	for i, index := range e.Points {
 		points[i] = all[index]
 	}
-	keys, groups := result.Varying(all), result.Group(points)
+	keys, groups := result.Distinguishing(all, nil, ""), result.Group(points)
 	if e.Quantity == Moments {
 		// Replicates have different data, so each has its own posterior.
-		keys, groups = all[0].Keys(), nil
+		keys, groups = append(keys, "seed", "data.seed"), nil
 		for _, p := range points {
 			groups = append(groups, result.Replicates{p})
 		}

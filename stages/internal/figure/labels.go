@@ -14,7 +14,7 @@ import (
 
 // title tells a point from the others in the figure.
 func (d *drawing) title(p *result.Point) string {
-	keys := result.Varying(d.points)
+	keys := result.Distinguishing(d.points, nil, "")
 	if len(result.Group(d.points)) < len(d.points) {
 		keys = append(keys, "seed", "data.seed")
 	}

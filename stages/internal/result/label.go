@@ -77,13 +77,12 @@ func (l Label) String() string {
 // IsSeed reports whether points that differ only in this key are replicates.
 func IsSeed(key string) bool { return key == "seed" || key == "data.seed" }
 
-// Varying returns the keys, other than seeds and those excepted, that differ
-// among the points.
-func Varying(points []*Point, except ...string) []string {
+// Varying returns the keys, other than seeds, that differ among the points.
+func Varying(points []*Point) []string {
 	var keys []string
 	for _, s := range points[0].Swept {
 		differs := func(p *Point) bool { return p.Get(s.Key) != s }
-		if !IsSeed(s.Key) && !slices.Contains(except, s.Key) && slices.ContainsFunc(points, differs) {
+		if !IsSeed(s.Key) && slices.ContainsFunc(points, differs) {
 			keys = append(keys, s.Key)
 		}
 	}

@@ -33,8 +33,8 @@ func (p *point) warnings(measured *result.Point) (warnings []result.Warning) {
 			t.Reversed, t.Steps)
 	}
 	if k := measured.Measure(result.ParetoK); k.Value > maxParetoK {
-		warn("The Pareto k of the weights is %.2f, above %v: a few proposals carry most of the weight, so errors are larger than they look. Take more draws, or a lower sampler.threshold.",
-			k.Value, maxParetoK)
+		warn("The Pareto k of the weights is %.2f, above %v: their tail looks heavy, so rare proposals may carry much of the weight and errors may be larger than they look. The importance ESS so far is %.0f of %d. Take more draws, or a lower sampler.threshold.",
+			k.Value, maxParetoK, measured.Measure(result.ImportanceESS).Value, t.Steps)
 	} else if t.Weighted && math.IsNaN(k.Value) && k.Reason != diagnostics.EqualWeights {
 		warn("The Pareto k is undefined (%s), so the weights cannot be judged.", k.Reason)
 	}

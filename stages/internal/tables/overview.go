@@ -3,6 +3,7 @@ package tables
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/rtolab/rtolab/internal/table"
 	"github.com/rtolab/rtolab/stages/internal/result"
@@ -16,7 +17,7 @@ func Overview(points []*result.Point, limit int) table.Table {
 		result.Iterations, result.Failed, result.CPUPerDraw,
 	}
 	l := &layout{}
-	keys := append(result.Varying(points, "sampler.kind", "sampler.draws"), seedKeys(points[0])...)
+	keys := slices.DeleteFunc(points[0].Keys(), func(key string) bool { return key == "sampler.kind" || key == "sampler.draws" })
 	for _, name := range append(append([]string{"point"}, keys...), "sampler") {
 		l.table.Header = append(l.table.Header, table.Text(name))
 	}
@@ -42,15 +43,6 @@ func Overview(points []*result.Point, limit int) table.Table {
 		l.Notes = []string{fmt.Sprintf("The other %d points are in summary.csv.", len(points)-limit)}
 	}
 	return l.finish()
-}
-
-func seedKeys(p *result.Point) (keys []string) {
-	for _, key := range p.Keys() {
-		if result.IsSeed(key) {
-			keys = append(keys, key)
-		}
-	}
-	return keys
 }
 
 // Marginals lists the posterior of a few named parameters.
