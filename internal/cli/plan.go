@@ -16,6 +16,8 @@ import (
 	"github.com/rtolab/rtolab/pipeline"
 )
 
+const shownReasons = 4
+
 func (a app) plan() *cobra.Command {
 	var f runFlags
 	var dot, all bool
@@ -46,7 +48,7 @@ func (a app) plan() *cobra.Command {
 	// It takes the flags of a run, so that any run can be previewed as typed.
 	f.addTo(cmd)
 	cmd.Flags().BoolVar(&dot, "dot", false, "draw the graph in the language of Graphviz")
-	cmd.Flags().BoolVar(&all, "all", false, "list every stage by itself, the cached ones too")
+	cmd.Flags().BoolVar(&all, "all", false, "list every stage, the cached ones too, with all its reasons")
 	return cmd
 }
 
@@ -69,8 +71,12 @@ func writePlan(w io.Writer, steps []pipeline.Step, all bool) {
 			continue
 		}
 		verb := [...]string{pipeline.Reuse: "cached", pipeline.Compute: "run", pipeline.Await: "then"}[first.Action]
-		if len(first.Reasons) > 0 {
-			name += ": " + strings.Join(first.Reasons, "; ")
+		reasons := first.Reasons
+		if more := len(reasons) - shownReasons; more > 0 && !all {
+			reasons = append(slices.Clip(reasons[:shownReasons]), fmt.Sprint("and ", more, " more"))
+		}
+		if len(reasons) > 0 {
+			name += ": " + strings.Join(reasons, "; ")
 		}
 		fmt.Fprintf(w, "%-6s %s\n", verb, name)
 	}

@@ -146,9 +146,9 @@ func (r *run) attempt(ctx context.Context) error {
 }
 
 func (r *run) conclude(outcome *pipeline.Outcome, tally stages.Tally) error {
-	fmt.Printf("%s ran and %d were cached, in %.1f s. Results are under %s.\n",
+	fmt.Printf("%s ran and %d were cached, in %.1f s. Output: %s\n",
 		plural(outcome.Count(pipeline.Ran), "stage", "stages"), outcome.Count(pipeline.Cached),
-		time.Since(r.began).Seconds(), filepath.Join(r.out, "results"))
+		time.Since(r.began).Seconds(), filepath.Join(r.out, "results")+string(filepath.Separator))
 	if n := outcome.Count(pipeline.Failed); n > 0 {
 		return fmt.Errorf("%s failed, and %d that depend on them did not run", plural(n, "stage", "stages"), outcome.Count(pipeline.Skipped))
 	}

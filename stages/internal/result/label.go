@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
+	"github.com/rtolab/rtolab/internal/vec"
 )
 
 // A Setting is a key with its value as text.
@@ -139,8 +139,12 @@ func (r Replicates) Measure(q Quantity) Measure {
 		}
 		values[i] = m.Value
 	}
-	mean, sd := stat.MeanStdDev(values, nil)
-	return Measure{Quantity: q, Value: mean, Error: sd / math.Sqrt(float64(len(r)))}
+	k := float64(len(r))
+	mean, squares := vec.Sum(values)/k, 0.0
+	for _, x := range values {
+		squares += (x - mean) * (x - mean)
+	}
+	return Measure{Quantity: q, Value: mean, Error: math.Sqrt(squares / (k - 1) / k)}
 }
 
 // Converged reports whether every replicate did.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/rtolab/rtolab/internal/random"
+	"github.com/rtolab/rtolab/internal/vec"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/stages/internal/model"
@@ -100,7 +101,7 @@ func (g geometry) densities() (record.Fields, error) {
 		logTarget := logPrior - floats.Dot(e.G, e.G)/2
 		posterior[i], proposal[i], manifold[i] = math.Exp(logTarget), math.Exp(logTarget-logWeight), e.G[0]
 	}
-	floats.Scale(1/(cell*floats.Sum(posterior)), posterior)
+	floats.Scale(1/(cell*vec.Sum(posterior)), posterior)
 	return record.Fields{
 		grid.With(result.PriorDensity, prior), grid.With(result.PosteriorDensity, posterior),
 		grid.With(result.ProposalDensity, proposal), grid.With(result.Manifold, manifold),
