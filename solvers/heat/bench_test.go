@@ -43,7 +43,10 @@ func BenchmarkDraw(b *testing.B) {
 	for _, elements := range [][2]int{{120, 40}, {60, 20}, {240, 80}} {
 		b.Run(fmt.Sprintf("%dx%d", elements[0], elements[1]), func(b *testing.B) {
 			p := paperProblem(b, elements)
-			mode, subspace := linearizeAtMode(b, p)
+			mode, err := rto.FindMode(b.Context(), p, rto.ModeOptions{})
+			check(b, err)
+			subspace, err := rto.NewSubspace(p, mode)
+			check(b, err)
 			for _, threshold := range []float64{1, 1e-2, 1e-4} {
 				b.Run(fmt.Sprintf("%.0e", threshold), func(b *testing.B) { benchmarkDraws(b, p, mode, subspace.Truncate(threshold)) })
 			}
