@@ -60,6 +60,7 @@ func newCluster(t *testing.T) *cluster {
 		check(os.Symlink(must(os.Executable()), filepath.Join(bin, name)))
 	}
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+	t.Setenv("GORACE", "atexit_sleep_ms=0") // or under -race every command takes a second
 	t.Setenv(socketVariable, filepath.Join(bin, "socket"))
 	listener := must(net.Listen("unix", os.Getenv(socketVariable)))
 	go func() {
