@@ -11,7 +11,7 @@ import (
 	"os"
 	"strings"
 
-	. "github.com/mmcloughlin/avo/build" //nolint:revive,staticcheck // avo reads as assembly this way
+	. "github.com/mmcloughlin/avo/build" //nolint:revive // avo reads as assembly this way
 )
 
 const dir = "../../solvers/heat/internal/lanes/"

@@ -1,8 +1,8 @@
 package main
 
 import (
-	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo reads as assembly this way
-	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // avo reads as assembly this way
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive // avo reads as assembly this way
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive // avo reads as assembly this way
 	"github.com/mmcloughlin/avo/reg"
 )
 
