@@ -8,7 +8,7 @@ import (
 
 // Counts is the work that a computation asked of the model.
 type Counts struct {
-	Forward int // evaluations of F, rough ones included
+	Forward int // evaluations of F
 	// Products counts products with ∇F, its adjoint or a Hessian. A batch of k
 	// counts k, and a whole Jacobian min(n, m), however the model forms them.
 	Products int

@@ -1,9 +1,9 @@
 package rto
 
 import (
-	"errors"
-
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/rtolab/rtolab/internal/newton"
 )
 
 // A Model is a forward map F from n parameters to m observations. It must be
@@ -21,7 +21,7 @@ type Model interface {
 
 // ErrUndefined reports that a model has no finite value or derivative at a
 // point.
-var ErrUndefined = errors.New("the model is not finite at this point")
+var ErrUndefined = newton.ErrUndefined
 
 // A Differentiable model supplies its own first derivatives.
 type Differentiable interface {
@@ -60,15 +60,6 @@ type Jacobianer interface {
 type HessianApplier interface {
 	// ApplyHessian stores (Σᵢ weightsᵢ ∇²Fᵢ)·du in dst.
 	ApplyHessian(dst, weights, du []float64) error
-}
-
-// An Approximator is a [Differentiable] model with a cheaper, rougher F. It
-// steers the early iterations of a solve; the final residual and the weight
-// always come from the true model.
-type Approximator interface {
-	// NewApproximation returns a function, for one goroutine, that stores
-	// nearly F(u) in y.
-	NewApproximation() func(y, u []float64) error
 }
 
 // A Prior is the Gaussian N(mean, S·Sᵀ), given by its square root S. It must

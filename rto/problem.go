@@ -15,7 +15,6 @@ import (
 // where the posterior is proportional to exp(−½‖v‖² − ½‖G(v)‖²).
 type Problem struct {
 	model Differentiable
-	rough Approximator // nil if the model has none
 	prior Prior
 	noise *Noise
 	data  []float64
@@ -37,7 +36,6 @@ func NewProblem(model Model, prior Prior, noise *Noise, data []float64) (*Proble
 		return nil, errors.New("the data holds a value that is not finite")
 	}
 	p := &Problem{prior: prior, noise: noise, data: append([]float64(nil), data...)}
-	p.rough, _ = model.(Approximator)
 	if exact, ok := model.(Differentiable); ok {
 		p.model = exact
 	} else {

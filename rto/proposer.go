@@ -7,7 +7,6 @@ import (
 
 	"github.com/rtolab/rtolab/internal/newton"
 	"github.com/rtolab/rtolab/internal/random"
-	"github.com/rtolab/rtolab/internal/vec"
 )
 
 // ProposerOptions steers the solve of each proposal. The zero value is a good
@@ -17,18 +16,17 @@ type ProposerOptions struct {
 	MaxIterations int     // zero for 100
 	// Broyden replaces Newton's method by secant updates of the MAP point's
 	// linearization. It takes more evaluations of F but only one Jacobian, for
-	// the weight. It is the solver that uses an [Approximator].
+	// the weight.
 	Broyden bool
 }
 
 // A Proposer is the [Sampler] of scalable RTO, the paper's Algorithm 2. A draw
 // costs O(n·r) beside the model, and does not allocate.
 type Proposer struct {
-	system  *reduced
-	solver  *newton.Solver
-	broyden bool
+	system *reduced
+	solver *newton.Solver
 
-	xi, vr, r     []float64
+	xi, vr        []float64
 	modeR         []float64 // Φᵀ·v_ref
 	modeTheta     []float64 // Θ there
 	modeLogWeight float64
@@ -44,10 +42,10 @@ func NewProposer(p *Problem, mode *Mode, subspace *Subspace, options ProposerOpt
 	}
 	s := &Proposer{
 		system: newReduced(p, subspace), solver: newton.New(r, options.Tolerance, options.MaxIterations),
-		broyden: options.Broyden, xi: make([]float64, n), vr: make([]float64, r), r: make([]float64, r),
+		xi: make([]float64, n), vr: make([]float64, r),
 	}
-	if options.Broyden && p.rough != nil && r > 0 {
-		s.system.rough = p.rough.NewApproximation()
+	if options.Broyden {
+		s.solver.UseBroyden(s.system.shrink) // ∇Θ = (Λ² + I)^(1/2) at the MAP point
 	}
 	var err error
 	if s.modeLogWeight, err = s.LogWeight(mode.V); err != nil {
@@ -73,72 +71,33 @@ func (s *Proposer) Transport(u, f, xi []float64) (Proposal, error) {
 	sys := s.system
 	sys.e.Counts = Counts{}
 	sys.split(xi)
-	result, err := s.solve()
-	proposal := Proposal{LogWeight: math.Inf(-1), Residual: result.Residual, Iterations: result.Iterations}
-	if result.Stop == newton.Converged {
-		var logDet float64
-		if logDet, proposal.Reversed, result.Stop, err = s.solver.LogDet(sys); result.Stop == newton.Converged {
-			proposal.LogWeight = sys.logWeight(s.vr, logDet)
-		}
-	}
-	proposal.Status, proposal.Counts = Status(result.Stop), sys.e.Counts
-	copy(u, sys.e.U)
-	if proposal.Status == Converged {
-		copy(f, sys.e.F)
-	} else {
-		clear(f)
-	}
-	return proposal, err
-}
-
-// solve starts where the linearized model has its root. If the model is not
-// defined there, it starts again from the MAP point's own v_r.
-func (s *Proposer) solve() (result newton.Result, err error) {
-	sys := s.system
+	// Start where the linearized model has its root.
 	for i, shrink := range sys.shrink {
 		s.vr[i] = s.modeR[i] + shrink*(sys.xiR[i]-s.modeTheta[i])
 	}
-	switch {
-	case sys.rough != nil:
-		result, err = s.solver.Broyden(sys, sys, s.vr, sys.shrink)
-	case s.broyden:
-		result, err = s.solver.Broyden(sys, nil, s.vr, sys.shrink)
-	default:
-		result, err = s.solver.Newton(sys, s.vr)
+	root, err := s.solver.Solve(sys, s.vr, s.modeR)
+	proposal := Proposal{
+		Status: Status(root.Stop), LogWeight: math.Inf(-1), Reversed: root.Negative,
+		Residual: root.Residual, Iterations: root.Iterations, Counts: sys.e.Counts,
 	}
-	if err == nil && result.Stop == newton.Undefined && len(s.vr) > 0 {
-		copy(s.vr, s.modeR)
-		spent := result.Iterations
-		result, err = s.solver.Newton(sys, s.vr)
-		result.Iterations += spent
+	copy(u, sys.e.U)
+	clear(f)
+	if proposal.Status == Converged {
+		proposal.LogWeight = sys.logWeight(s.vr, root.LogDet)
+		copy(f, sys.e.F)
 	}
-	return result, err
+	return proposal, err
 }
 
 // LogWeight returns log w(v), the paper's weight at the whitened point v: the
 // proposal density there is (2π)^(−n/2)·exp(−½‖H(v)‖²)/w(v). It is +Inf where
 // the map is singular.
 func (s *Proposer) LogWeight(v []float64) (float64, error) {
-	sys := s.system
-	sys.split(v)
-	vec.DotRows(s.vr, sys.phi, len(v), v)
-	if ok, err := sys.Residual(s.r, s.vr); !ok {
-		return 0, orUndefined(err)
+	s.system.split(v)
+	copy(s.vr, s.system.xiR)
+	logDet, _, err := s.solver.LogDet(s.system, s.vr)
+	if err != nil {
+		return 0, err
 	}
-	logDet, _, stop, err := s.solver.LogDet(sys)
-	switch stop {
-	case newton.Converged:
-		return sys.logWeight(s.vr, logDet), nil
-	case newton.Singular:
-		return math.Inf(1), nil
-	default:
-		return 0, orUndefined(err)
-	}
-}
-
-func orUndefined(err error) error {
-	if err == nil {
-		return ErrUndefined
-	}
-	return err
+	return s.system.logWeight(s.vr, logDet), nil
 }

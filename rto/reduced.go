@@ -1,7 +1,6 @@
 package rto
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -18,8 +17,7 @@ import (
 // prior draw ζ = mean + S_pr·ξ, so that the prior is applied once a draw.
 // Matrices hold one vector a row.
 type reduced struct {
-	e     *Evaluator
-	rough func(y, u []float64) error // nil if the model has none
+	e *Evaluator
 
 	lambda, shrink []float64  // Λ and (Λ² + I)^(−1/2)
 	phi, x, psi    []float64  // Φ, X and Ψ
@@ -56,50 +54,29 @@ func (s *reduced) split(xi []float64) {
 	s.e.problem.Unwhiten(s.zeta, xi)
 }
 
-// place sets the evaluator's U from v_r.
-func (s *reduced) place(vr []float64) {
-	for i := range vr {
-		s.shift[i] = vr[i] - s.xiR[i]
-	}
+// Residual stores Θ − ξ_r in r.
+func (s *reduced) Residual(r, vr []float64) error {
+	vec.Axpby(s.shift, 1, vr, -1, s.xiR)
 	vec.AddRows(s.e.U, s.zeta, s.x, len(s.zeta), s.shift)
-}
-
-// finish stores Θ − ξ_r in r, once the evaluator has G.
-func (s *reduced) finish(r, vr []float64, err error) (bool, error) {
-	if err != nil {
-		return false, unlessUndefined(err)
+	if err := s.e.Update(); err != nil {
+		return err
 	}
 	vec.DotRows(s.theta, s.psi, len(s.e.G), s.e.G)
 	for i := range r {
 		s.theta[i] = s.shrink[i] * (vr[i] + s.lambda[i]*s.theta[i])
 		r[i] = s.theta[i] - s.xiR[i]
 	}
-	return true, nil
-}
-
-func (s *reduced) Residual(r, vr []float64) (bool, error) {
-	s.place(vr)
-	return s.finish(r, vr, s.e.Update())
-}
-
-func (s *reduced) RoughResidual(r, vr []float64) (bool, error) {
-	s.place(vr)
-	s.e.Forward++
-	err := s.rough(s.e.F, s.e.U)
-	if err == nil {
-		err = s.e.problem.residual(s.e.G, s.e.F)
-	}
-	return s.finish(r, vr, err)
+	return nil
 }
 
 // Jacobian stores ∇Θ = (Λ² + I)^(−1/2)·(I + Λ·Ψᵀ·∇G·Φ) in a.
-func (s *reduced) Jacobian(a []float64) (bool, error) {
+func (s *reduced) Jacobian(a []float64) error {
 	r, m := len(s.lambda), len(s.e.G)
 	if r == 0 {
-		return true, nil
+		return nil
 	}
 	if err := s.e.applyBatch(s.image, s.xMatrix); err != nil {
-		return false, unlessUndefined(err)
+		return err
 	}
 	vec.MulTransposed(r, r, m, s.left, m, s.image.RawMatrix().Data, m, a, r)
 	for i, shrink := range s.shrink {
@@ -109,17 +86,10 @@ func (s *reduced) Jacobian(a []float64) (bool, error) {
 		}
 		row[i] += shrink
 	}
-	return true, nil
+	return nil
 }
 
 // logWeight is −log|det ∇Θ| − ½‖G‖² − ½‖v_r‖² + ½‖Θ‖² at the last residual.
 func (s *reduced) logWeight(vr []float64, logDet float64) float64 {
 	return -logDet - (vec.Dot(s.e.G, s.e.G)+vec.Dot(vr, vr)-vec.Dot(s.theta, s.theta))/2
-}
-
-func unlessUndefined(err error) error {
-	if errors.Is(err, ErrUndefined) {
-		return nil
-	}
-	return err
 }

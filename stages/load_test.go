@@ -26,7 +26,7 @@ func TestBadInputIsRefusedWithItsPlaceAndARemedy(t *testing.T) {
 		{"[model]\nkind = 'elliptic'\nsigma = 5", "e.toml:3", "under [noise]"},
 		{"[model]\nkind = 'elliptic'\nnodes = 'many'", "e.toml:3", "model.nodes"},
 		{"[model]\nkind = 'elliptic'\nnodes = 1e9", "e.toml:3", "2000001"},
-		{"[model]\nkind = 'heat'\nelements = [5000, 5000]", "e.toml:3", "limit"},
+		{"[model]\nkind = 'heat'\nelements = [2000, 1000]", "e.toml:3", "limit"},
 		{"[model]\nkind = 'heat'\nsensors = [[1, 2]]", "e.toml:3", "outside the domain"},
 		{"[model]\nkind = 'umbridge'\nurl = 'http://127.0.0.1:1'\n[data]\nfile = 'xy.csv'\n[prior]\nsd = 1", "model.version", "missing"},
 		{toy + "[samplr]\ndraws = 1", "e.toml:2", `"sampler"`},

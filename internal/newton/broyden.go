@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"errors"
 	"math"
 
 	"github.com/rtolab/rtolab/internal/linalg"
@@ -8,75 +9,56 @@ import (
 )
 
 const (
-	longestStep = 2    // unknowns are whitened, so this is in prior standard deviations
-	patience    = 6    // iterations without a new best residual before giving up
-	roughEnough = 1e-3 // the residual at which the rough system hands over
+	longestStep = 2 // unknowns are whitened, so this is in prior standard deviations
+	patience    = 6 // iterations without a new best residual before giving up
 )
-
-// A Rough residual is a cheap approximation of a system's.
-type Rough interface {
-	RoughResidual(r, x []float64) (bool, error)
-}
 
 // secant is the state of Broyden's method.
 type secant struct {
+	initial        []float64 // the diagonal that inverse starts from
 	inverse        []float64 // H ≈ ∇r⁻¹, row major
 	previous, best []float64
 	row            []float64
 }
 
-// Broyden moves x to a root without Jacobians, starting from
-// ∇r⁻¹ ≈ diag(inverse). If rough is not nil it serves the early iterations.
-// Where the secant steps make no progress, Newton's method takes over from the
-// best point seen.
-func (s *Solver) Broyden(system System, rough Rough, x, inverse []float64) (Result, error) {
-	n := len(x)
-	if s.secant == nil {
-		s.secant = &secant{make([]float64, n*n), make([]float64, n), make([]float64, n), make([]float64, n)}
-	}
+// UseBroyden makes the solver take secant steps, which need no Jacobian,
+// starting each solve from ∇r⁻¹ ≈ diag(inverse).
+func (s *Solver) UseBroyden(inverse []float64) {
+	n := len(inverse)
+	s.secant = &secant{inverse, make([]float64, n*n), make([]float64, n), make([]float64, n), make([]float64, n)}
+}
+
+// broyden takes secant steps. Where they make no progress, Newton's method takes
+// over from the best point seen.
+func (s *Solver) broyden(system System, x []float64) (Result, error) {
 	h := s.secant
 	clear(h.inverse)
-	for i, d := range inverse {
-		h.inverse[i*n+i] = d
+	for i, d := range h.initial {
+		h.inverse[i*len(x)+i] = d
 	}
 	copy(h.best, x)
-	least, idle, comparable := math.Inf(1), 0, false
-	iterations := 0
+	least, idle, iterations := math.Inf(1), 0, 0
 	for ; iterations < s.maxIterations/2 && idle < patience; iterations++ {
-		ok, err := s.evaluate(system, rough, x)
-		if err != nil {
+		if err := system.Residual(s.r, x); errors.Is(err, ErrUndefined) {
+			break
+		} else if err != nil {
 			return Result{Stop: Undefined}, err
 		}
-		if !ok {
-			break
-		}
 		residual := linalg.Norm(s.r)
-		if rough == nil && residual <= s.tolerance {
-			return Result{Converged, residual, iterations}, nil
+		if residual <= s.tolerance {
+			return Result{Stop: Converged, Residual: residual, Iterations: iterations}, nil
 		}
 		if idle++; residual < least {
 			least, idle = residual, 0
 			copy(h.best, x)
 		}
-		if comparable {
+		if iterations > 0 {
 			s.updateInverse()
-		}
-		// A secant across the hand-over would learn the approximation's error.
-		comparable = true
-		if rough != nil && (residual <= roughEnough || idle == patience/2) {
-			rough, comparable, least, idle = nil, false, math.Inf(1), 0
 		}
 		s.secantStep(x)
 	}
 	copy(x, h.best)
 	return s.newton(system, x, iterations)
-}
-
-func (s *Solver) evaluate(system System, rough Rough, x []float64) (bool, error) {
-	if rough != nil {
-		return rough.RoughResidual(s.r, x)
-	}
-	return system.Residual(s.r, x)
 }
 
 // secantStep adds step = −H·r, shortened if need be, to x.

@@ -3,19 +3,24 @@
 package newton
 
 import (
+	"cmp"
+	"errors"
 	"math"
 
 	"github.com/rtolab/rtolab/internal/linalg"
 	"github.com/rtolab/rtolab/internal/vec"
 )
 
-// A System is a map r from ℝⁿ to ℝⁿ. Its methods return false where it is not
-// defined; an error ends the solve.
+// ErrUndefined is rto.ErrUndefined.
+var ErrUndefined = errors.New("the model is not finite at this point")
+
+// A System is a map r from ℝⁿ to ℝⁿ. Its methods return [ErrUndefined] where it
+// has no value; any other error ends the solve.
 type System interface {
 	// Residual stores r(x) in r.
-	Residual(r, x []float64) (bool, error)
+	Residual(r, x []float64) error
 	// Jacobian stores ∇r, row major, at the point last given to Residual.
-	Jacobian(a []float64) (bool, error)
+	Jacobian(a []float64) error
 }
 
 // A Stop says why a solve ended. The values are those of rto.Status.
@@ -36,6 +41,9 @@ type Result struct {
 	Stop       Stop
 	Residual   float64 // ‖r‖ at the end
 	Iterations int
+	// After convergence, log|det ∇r| at the root and whether det ∇r < 0.
+	LogDet   float64
+	Negative bool
 }
 
 // A Solver holds the storage for systems of one size.
@@ -45,7 +53,7 @@ type Solver struct {
 
 	lu                  *linalg.LU
 	r, step, from, work []float64
-	secant              *secant // made on first use
+	secant              *secant // nil for Newton's method
 }
 
 // New returns a Solver that stops at ‖r‖ ≤ tolerance. Zero settings mean 1e-6
@@ -63,15 +71,33 @@ func New(n int, tolerance float64, maxIterations int) *Solver {
 	}
 }
 
-// Newton moves x to a root by damped Newton steps.
-func (s *Solver) Newton(system System, x []float64) (Result, error) {
-	return s.newton(system, x, 0)
+// Solve moves x to a root, and takes the determinant there. If it runs into a
+// place where the system is undefined, it starts once more from fallback.
+func (s *Solver) Solve(system System, x, fallback []float64) (result Result, err error) {
+	if s.secant != nil {
+		result, err = s.broyden(system, x)
+	} else {
+		result, err = s.newton(system, x, 0)
+	}
+	if err == nil && result.Stop == Undefined && len(x) > 0 {
+		copy(x, fallback)
+		spent := result.Iterations
+		result, err = s.newton(system, x, 0)
+		result.Iterations += spent
+	}
+	if result.Stop == Converged {
+		if result.Stop, err = s.factor(system); result.Stop == Converged {
+			result.LogDet, result.Negative = s.lu.LogDet()
+		}
+	}
+	return result, err
 }
 
+// newton takes damped Newton steps, counting on from iterations.
 func (s *Solver) newton(system System, x []float64, iterations int) (Result, error) {
 	result := Result{Stop: Undefined, Residual: math.Inf(1), Iterations: iterations}
-	if ok, err := system.Residual(s.r, x); !ok {
-		return result, err
+	if err := system.Residual(s.r, x); err != nil {
+		return result, unlessUndefined(err)
 	}
 	for {
 		result.Residual = linalg.Norm(s.r)
@@ -107,13 +133,11 @@ func (s *Solver) lineSearch(system System, x []float64, residual float64) (Stop,
 	for t := 1.0; t >= shortest; t /= 2 {
 		copy(x, s.from)
 		vec.Axpy(x, -t, s.step)
-		ok, err := system.Residual(s.r, x)
-		if err != nil {
-			return Undefined, err
-		}
-		if !ok {
+		if err := system.Residual(s.r, x); errors.Is(err, ErrUndefined) {
 			failure = Undefined // the root seems to lie where the system is not defined
 			continue
+		} else if err != nil {
+			return Undefined, err
 		}
 		if linalg.Norm(s.r) <= (1-t/10)*residual {
 			return Converged, nil
@@ -128,8 +152,8 @@ func (s *Solver) lineSearch(system System, x []float64, residual float64) (Stop,
 }
 
 func (s *Solver) factor(system System) (Stop, error) {
-	if ok, err := system.Jacobian(s.lu.A); !ok || !vec.Finite(s.lu.A) {
-		return Undefined, err
+	if err := system.Jacobian(s.lu.A); err != nil || !vec.Finite(s.lu.A) {
+		return Undefined, unlessUndefined(err)
 	}
 	if !s.lu.Factor() {
 		return Singular, nil
@@ -137,11 +161,26 @@ func (s *Solver) factor(system System) (Stop, error) {
 	return Converged, nil
 }
 
-// LogDet returns log|det ∇r| and its sign at the point last given to the
-// system's Residual. They are valid if stop is Converged.
-func (s *Solver) LogDet(system System) (logAbs float64, negative bool, stop Stop, err error) {
-	if stop, err = s.factor(system); stop == Converged {
-		logAbs, negative = s.lu.LogDet()
+// LogDet evaluates the system at x and returns log|det ∇r| there, −Inf if it is
+// singular, and whether det ∇r < 0.
+func (s *Solver) LogDet(system System, x []float64) (logAbs float64, negative bool, err error) {
+	if err := system.Residual(s.r, x); err != nil {
+		return 0, false, err
 	}
-	return logAbs, negative, stop, err
+	switch stop, err := s.factor(system); stop {
+	case Converged:
+		logAbs, negative = s.lu.LogDet()
+		return logAbs, negative, nil
+	case Singular:
+		return math.Inf(-1), false, nil
+	default:
+		return 0, false, cmp.Or(err, ErrUndefined)
+	}
+}
+
+func unlessUndefined(err error) error {
+	if errors.Is(err, ErrUndefined) {
+		return nil
+	}
+	return err
 }

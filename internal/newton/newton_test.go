@@ -9,28 +9,30 @@ import (
 
 // scalar is one equation, undefined where f is NaN.
 type scalar struct {
-	f, slope     func(float64) float64
-	bias         float64 // of the rough residual
-	at           float64
-	exact, rough int
-	err          error
+	f, slope func(float64) float64
+	at       float64
+	calls    int
+	err      error
 }
 
-func (s *scalar) Residual(r, x []float64) (bool, error) {
-	s.exact++
-	s.at, r[0] = x[0], s.f(x[0])
-	return !math.IsNaN(r[0]) && s.err == nil, s.err
+func (s *scalar) Residual(r, x []float64) error {
+	s.calls++
+	if s.at, r[0] = x[0], s.f(x[0]); math.IsNaN(r[0]) {
+		return ErrUndefined
+	}
+	return s.err
 }
 
-func (s *scalar) RoughResidual(r, x []float64) (bool, error) {
-	s.rough++
-	r[0] = s.f(x[0]) + s.bias
-	return !math.IsNaN(r[0]), nil
-}
-
-func (s *scalar) Jacobian(a []float64) (bool, error) {
+func (s *scalar) Jacobian(a []float64) error {
 	a[0] = s.slope(s.at)
-	return true, nil
+	return nil
+}
+
+// solvers returns one of each method.
+func solvers() map[string]*Solver {
+	broyden := New(1, 1e-10, 0)
+	broyden.UseBroyden([]float64{1})
+	return map[string]*Solver{"Newton": New(1, 1e-10, 0), "Broyden": broyden}
 }
 
 func TestSafeguards(t *testing.T) {
@@ -44,40 +46,34 @@ func TestSafeguards(t *testing.T) {
 		"no root":                  {scalar{f: func(x float64) float64 { return x*x + 1 }, slope: func(x float64) float64 { return 2 * x }}, 3, 0, []Stop{Stalled, Singular, IterationLimit}},
 		"undefined start":          {scalar{f: math.Log}, -1, 0, []Stop{Undefined}},
 	} {
-		for _, broyden := range []bool{false, true} {
-			s, x := New(1, 1e-10, 0), []float64{c.start}
-			var result Result
-			var err error
-			if broyden {
-				result, err = s.Broyden(&c.system, nil, x, []float64{1})
-			} else {
-				result, err = s.Newton(&c.system, x)
-			}
+		for method, s := range solvers() {
+			x := []float64{c.start}
+			result, err := s.Solve(&c.system, x, []float64{c.start})
 			if err != nil || !slices.Contains(c.stops, result.Stop) {
-				t.Errorf("%s, Broyden %v: %+v, %v", name, broyden, result, err)
+				t.Errorf("%s, %s: %+v, %v", name, method, result, err)
 			}
 			if result.Stop == Converged && (!(math.Abs(x[0]-c.root) < 1e-9) || c.system.at != x[0]) {
-				t.Errorf("%s, Broyden %v: root %v, last residual at %v, want %v", name, broyden, x[0], c.system.at, c.root)
+				t.Errorf("%s, %s: root %v, last residual at %v, want %v", name, method, x[0], c.system.at, c.root)
 			}
 		}
 	}
 }
 
-func TestTheRootIsTheTrueSystemsHoweverBadTheRoughOne(t *testing.T) {
-	for _, bias := range []float64{1e-5, 0.3, math.NaN()} {
-		system, x := &scalar{f: math.Sinh, slope: math.Cosh, bias: bias}, []float64{1.5}
-		result, err := New(1, 1e-10, 0).Broyden(system, system, x, []float64{1})
-		if err != nil || result.Stop != Converged || !(math.Abs(x[0]) < 1e-9) || system.at != x[0] || system.rough == 0 {
-			t.Errorf("bias %v: %+v, %v at %v after %d rough residuals", bias, result, err, x[0], system.rough)
+func TestAnUndefinedStartFallsBackAndTheDeterminantIsTheRoots(t *testing.T) {
+	system := &scalar{f: func(x float64) float64 { return math.Log(4 / x) }, slope: func(x float64) float64 { return -1 / x }}
+	for method, s := range solvers() {
+		result, err := s.Solve(system, []float64{-1}, []float64{3})
+		if err != nil || result.Stop != Converged || !(math.Abs(result.LogDet+math.Log(4)) < 1e-9) || !result.Negative {
+			t.Errorf("%s: %+v, %v", method, result, err)
 		}
 	}
 }
 
 func TestAnErrorEndsTheSolve(t *testing.T) {
-	system := &scalar{f: math.Sinh, err: errors.New("the server is gone")}
-	_, first := New(1, 0, 0).Newton(system, []float64{1})
-	_, second := New(1, 0, 0).Broyden(system, nil, []float64{1}, []float64{1})
-	if !errors.Is(first, system.err) || !errors.Is(second, system.err) || system.exact != 2 {
-		t.Errorf("errors %v and %v after %d residuals", first, second, system.exact)
+	for method, s := range solvers() {
+		system := &scalar{f: math.Sinh, err: errors.New("the server is gone")}
+		if _, err := s.Solve(system, []float64{1}, []float64{2}); !errors.Is(err, system.err) || system.calls != 1 {
+			t.Errorf("%s: %v after %d residuals", method, err, system.calls)
+		}
 	}
 }

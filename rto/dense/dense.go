@@ -66,35 +66,22 @@ func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal,
 	stream.Normals(s.eta)
 	vec.DotRows(sys.xi, sys.qt, len(s.eta), s.eta)
 
-	result, err := s.solve()
-	proposal := rto.Proposal{LogWeight: math.Inf(-1), Residual: result.Residual, Iterations: result.Iterations}
+	// Start where the linearized model has its root. The rows of ∇H = Q·R that
+	// are the identity show that Q's are R⁻¹.
+	vec.Axpby(s.r, 1, sys.xi, -1, s.modeQH)
+	vec.AddRows(s.v, s.modeV, sys.qt[len(sys.e.G):], len(sys.h), s.r)
+	root, err := s.solver.Solve(sys, s.v, s.modeV)
+	proposal := rto.Proposal{
+		Status: rto.Status(root.Stop), LogWeight: math.Inf(-1),
+		Residual: root.Residual, Iterations: root.Iterations, Counts: sys.e.Counts,
+	}
 	clear(f)
-	if result.Stop == newton.Converged {
-		logDet, negative := 0.0, false
-		if logDet, negative, result.Stop, err = s.solver.LogDet(sys); result.Stop == newton.Converged {
-			proposal.LogWeight, proposal.Reversed = sys.logWeight(logDet), negative != s.modeNegative
-			copy(f, sys.e.F)
-		}
+	if proposal.Status == rto.Converged {
+		proposal.LogWeight, proposal.Reversed = sys.logWeight(root.LogDet), root.Negative != s.modeNegative
+		copy(f, sys.e.F)
 	}
 	copy(u, sys.e.U)
-	proposal.Status, proposal.Counts = rto.Status(result.Stop), sys.e.Counts
 	return proposal, err
-}
-
-// solve starts where the linearized model has its root, or, if the model is not
-// defined there, at the MAP point.
-func (s *Sampler) solve() (newton.Result, error) {
-	sys := s.system
-	copy(s.r, sys.xi)
-	vec.Axpy(s.r, -1, s.modeQH)
-	// The rows of ∇H = Q·R that are the identity show that Q's are R⁻¹.
-	vec.AddRows(s.v, s.modeV, sys.qt[len(sys.e.G):], len(sys.h), s.r)
-	result, err := s.solver.Newton(sys, s.v)
-	if err == nil && result.Stop == newton.Undefined && result.Iterations == 0 {
-		copy(s.v, s.modeV)
-		return s.solver.Newton(sys, s.v)
-	}
-	return result, err
 }
 
 // LogWeight returns log w(v), the paper's weight at the whitened point v: the
@@ -106,17 +93,9 @@ func (s *Sampler) LogWeight(v []float64) (float64, error) {
 }
 
 func (s *Sampler) weigh(v []float64) (logWeight float64, negative bool, err error) {
-	if err := s.system.project(v); err != nil {
+	logDet, negative, err := s.solver.LogDet(s.system, v)
+	if err != nil {
 		return 0, false, err
-	}
-	logDet, negative, stop, err := s.solver.LogDet(s.system)
-	switch {
-	case err != nil:
-		return 0, false, err
-	case stop == newton.Undefined:
-		return 0, false, rto.ErrUndefined
-	case stop == newton.Singular:
-		return math.Inf(1), false, nil
 	}
 	return s.system.logWeight(logDet), negative, nil
 }

@@ -1,8 +1,6 @@
 package dense
 
 import (
-	"errors"
-
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
@@ -56,36 +54,29 @@ func (s *system) project(v []float64) error {
 	return nil
 }
 
-func (s *system) Residual(r, v []float64) (bool, error) {
+func (s *system) Residual(r, v []float64) error {
 	if err := s.project(v); err != nil {
-		return false, unlessUndefined(err)
+		return err
 	}
 	copy(r, s.qh)
 	vec.Axpy(r, -1, s.xi)
-	return true, nil
+	return nil
 }
 
 // Jacobian stores Qᵀ·∇H in a.
-func (s *system) Jacobian(a []float64) (bool, error) {
+func (s *system) Jacobian(a []float64) error {
 	if err := s.e.Jacobian(s.jacobian); err != nil {
-		return false, unlessUndefined(err)
+		return err
 	}
 	m, n := s.jacobian.Dims()
 	for i := range n {
 		copy(a[i*n:(i+1)*n], s.qt[i*(m+n)+m:])
 	}
 	vec.MulAdd(n, n, m, 1, s.qt, m+n, s.jacobian.RawMatrix().Data, n, a, n)
-	return true, nil
+	return nil
 }
 
 // logWeight is −log|det Qᵀ·∇H| − ½‖H‖² + ½‖Qᵀ·H‖² at the last point.
 func (s *system) logWeight(logDet float64) float64 {
 	return -logDet - (vec.Dot(s.h, s.h)-vec.Dot(s.qh, s.qh))/2
-}
-
-func unlessUndefined(err error) error {
-	if errors.Is(err, rto.ErrUndefined) {
-		return nil
-	}
-	return err
 }

@@ -24,9 +24,6 @@ func (t Transform) Compose(model rto.Model) rto.Model {
 	if c.inner, exact = model.(rto.Differentiable); !exact {
 		c.inner = rto.Differenced(model, t.ranges())
 	}
-	if rough, ok := model.(rto.Approximator); ok {
-		return approximated{c, rough}
-	}
 	return c
 }
 
@@ -54,16 +51,11 @@ func (c *composed) Dims() (n, m int) { return c.inner.Dims() }
 func (c *composed) Evaluate(y, z []float64) error {
 	theta := c.scratch.Get().(*[]float64)
 	defer c.scratch.Put(theta)
-	return c.transform.call(c.inner.Evaluate, y, *theta, z)
-}
-
-// call stores f(T(z)) in y. theta is scratch space.
-func (t Transform) call(f func(y, theta []float64) error, y, theta, z []float64) error {
-	t.ToUser(theta, z)
-	if !vec.Finite(theta) {
+	c.transform.ToUser(*theta, z)
+	if !vec.Finite(*theta) {
 		return rto.ErrUndefined
 	}
-	return f(y, theta)
+	return c.inner.Evaluate(y, *theta)
 }
 
 func (c *composed) Linearize(y, z []float64, reuse rto.Linearization) (rto.Linearization, error) {
@@ -97,17 +89,6 @@ func (c *composed) Linearize(y, z []float64, reuse rto.Linearization) (rto.Linea
 	default:
 		return l, nil
 	}
-}
-
-// approximated is a composed model whose inner model is an [rto.Approximator].
-type approximated struct {
-	*composed
-	rough rto.Approximator
-}
-
-func (a approximated) NewApproximation() func(y, z []float64) error {
-	f, theta := a.rough.NewApproximation(), make([]float64, len(a.transform))
-	return func(y, z []float64) error { return a.transform.call(f, y, theta, z) }
 }
 
 // A chain is the linearization ∇F(θ)·diag(T′).

@@ -2,7 +2,6 @@ package prior
 
 import (
 	"errors"
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -152,20 +151,4 @@ func TestOverflowIsUndefined(t *testing.T) {
 	if _, err := model.Linearize(y, z, nil); !errors.Is(err, rto.ErrUndefined) || !errors.Is(model.Evaluate(y, z), rto.ErrUndefined) {
 		t.Errorf("got %v", err)
 	}
-}
-
-// roughly is a model whose approximation is the identity.
-type roughly struct{ rto.Differentiable }
-
-func (roughly) NewApproximation() func(y, u []float64) error {
-	return func(y, u []float64) error {
-		copy(y, u)
-		return nil
-	}
-}
-
-func TestApproximationIsComposed(t *testing.T) {
-	model := Transform{must(Lognormal(0, 1))}.Compose(roughly{newFormula("a", []string{"a"}, 1)})
-	y := []float64{0}
-	agree(t, "approximation", model.(rto.Approximator).NewApproximation()(y, []float64{1}), y, []float64{math.E})
 }

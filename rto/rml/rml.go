@@ -96,35 +96,22 @@ func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal,
 	stream := random.New(seed, "rml", uint64(index))
 	stream.Normals(sys.xi)
 
-	result, err := s.solve()
-	proposal := rto.Proposal{LogWeight: math.Inf(-1), Residual: result.Residual, Iterations: result.Iterations}
-	clear(f)
-	if result.Stop == newton.Converged {
-		var logDet float64
-		if logDet, proposal.Reversed, result.Stop, err = s.solver.LogDet(sys); result.Stop == newton.Converged {
-			proposal.LogWeight = s.logWeight(logDet)
-			copy(f, sys.e.F)
-		}
-	}
-	copy(u, sys.e.U)
-	proposal.Status, proposal.Counts = rto.Status(result.Stop), sys.e.Counts
-	return proposal, err
-}
-
-// solve starts at the minimizer for the linearized model, v_MAP + R⁻¹·Qᵀ·(ξ − H),
-// or, if the model is not defined there, at the MAP point.
-func (s *Sampler) solve() (newton.Result, error) {
-	sys := s.system
-	copy(sys.gap, sys.xi)
-	vec.Axpy(sys.gap, -1, s.modeH)
+	// Start at the minimizer for the linearized model, v_MAP + R⁻¹·Qᵀ·(ξ − H).
+	vec.Axpby(sys.gap, 1, sys.xi, -1, s.modeH)
 	vec.DotRows(s.r, s.modeQt, len(sys.gap), sys.gap)
 	vec.AddRows(s.v, s.modeV, s.modeQt[len(sys.e.G):], len(sys.gap), s.r)
-	result, err := s.solver.Newton(sys, s.v)
-	if err == nil && result.Stop == newton.Undefined && result.Iterations == 0 {
-		copy(s.v, s.modeV)
-		return s.solver.Newton(sys, s.v)
+	root, err := s.solver.Solve(sys, s.v, s.modeV)
+	proposal := rto.Proposal{
+		Status: rto.Status(root.Stop), LogWeight: math.Inf(-1),
+		Residual: root.Residual, Iterations: root.Iterations, Counts: sys.e.Counts,
 	}
-	return result, err
+	clear(f)
+	if proposal.Status == rto.Converged {
+		proposal.LogWeight, proposal.Reversed = s.logWeight(root.LogDet), root.Negative
+		copy(f, sys.e.F)
+	}
+	copy(u, sys.e.U)
+	return proposal, err
 }
 
 // logWeight returns log(target/proposal) at the solution, given the log

@@ -1,7 +1,6 @@
 package rml
 
 import (
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/lapack/gonum"
@@ -89,9 +88,9 @@ func negate(x []float64) {
 	}
 }
 
-func (s *system) Residual(r, v []float64) (bool, error) {
+func (s *system) Residual(r, v []float64) error {
 	if err := s.linearize(v); err != nil {
-		return false, unlessUndefined(err)
+		return err
 	}
 	copy(s.gap, s.h)
 	vec.Axpy(s.gap, -1, s.xi)
@@ -99,22 +98,22 @@ func (s *system) Residual(r, v []float64) (bool, error) {
 	copy(s.work, r)
 	negate(s.work)
 	vec.AddRows(s.gap, s.gap, s.qt, len(s.gap), s.work)
-	return true, nil
+	return nil
 }
 
 // Jacobian stores R + R⁻ᵀ·Σᵢ gapᵢ·∇²Gᵢ in a. The term that it leaves out turns
 // the residual without changing its length, and vanishes at a root. There gap
 // is H − ξ, but without the solver's error, which ∇²G would magnify.
-func (s *system) Jacobian(a []float64) (bool, error) {
+func (s *system) Jacobian(a []float64) error {
 	m, n := s.jacobian.Dims()
 	for i := range n {
 		// The rows of ∇H = Q·R that are the identity show that Q's are R⁻¹.
 		if err := s.e.ApplyHessian(a[i*n:(i+1)*n], s.gap[:m], s.column(i)[m:]); err != nil {
-			return false, unlessUndefined(err)
+			return err
 		}
 	}
 	vec.Axpy(a, 1, s.r)
-	return true, nil
+	return nil
 }
 
 func (s *system) logDetR() (sum float64) {
@@ -123,11 +122,4 @@ func (s *system) logDetR() (sum float64) {
 		sum += math.Log(s.r[i*n+i])
 	}
 	return sum
-}
-
-func unlessUndefined(err error) error {
-	if errors.Is(err, rto.ErrUndefined) {
-		return nil
-	}
-	return err
 }

@@ -24,5 +24,6 @@ same(theirs$ess_bulk, ours$ess_bulk)
 same(theirs$ess_tail, ours$ess_tail)
 
 proposals <- read_chains("proposals")
-w <- weights(weight_draws(proposals, proposals$log_weight__, log = TRUE))
+w <- exp(proposals$log_weight__ - max(proposals$log_weight__))
+w <- w / sum(w)
 same(colSums(w * unclass(as_draws_matrix(subset_draws(proposals, "kappa")))), ours$weighted_mean)

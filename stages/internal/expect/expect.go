@@ -45,6 +45,9 @@ type Reference struct {
 	Digest string    `json:"digest" key:"input"`
 	Mean   []float64 `json:"mean" key:"-"`
 	SD     []float64 `json:"sd" key:"-"`
+	// The errors of those; nil where the file has none.
+	MCSE   []float64 `json:"mcse" key:"-"`
+	SDMCSE []float64 `json:"mcse_sd" key:"-"`
 }
 
 // An Outcome is "passed", "failed" or "skipped".

@@ -64,14 +64,21 @@ func (e Expectation) moments(p *result.Point, partners result.Replicates) (Verdi
 	return v, nil
 }
 
-// referenceMarginals gives the reference the errors of ReferenceDraws
-// independent normal draws, or none if that is not set.
+// referenceMarginals gives the reference its file's errors, or else those of
+// ReferenceDraws independent normal draws, which are too small for the sd of a
+// heavy-tailed posterior.
 func (e Expectation) referenceMarginals() []result.Marginal {
 	marginals := make([]result.Marginal, len(e.Reference.Mean))
 	for j, sd := range e.Reference.SD {
 		marginals[j] = result.Marginal{Mean: e.Reference.Mean[j], SD: sd}
 		if e.ReferenceDraws > 0 {
 			marginals[j].MCSE, marginals[j].SDMCSE = sd/math.Sqrt(e.ReferenceDraws), sd/math.Sqrt(2*e.ReferenceDraws)
+		}
+		if e.Reference.MCSE != nil {
+			marginals[j].MCSE = e.Reference.MCSE[j]
+		}
+		if e.Reference.SDMCSE != nil {
+			marginals[j].SDMCSE = e.Reference.SDMCSE[j]
 		}
 	}
 	return marginals

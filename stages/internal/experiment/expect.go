@@ -69,13 +69,15 @@ func (l *loader) reference(v settings.Value) (*expect.Reference, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := l.read(v, path, datafile.Columns{Required: []string{"mean", "sd"}})
+	data, err := l.read(v, path, datafile.Columns{Required: []string{"mean", "sd"}, Optional: []string{"mcse", "mcse_sd"}})
 	if err != nil {
 		return nil, err
 	}
 	reference := &expect.Reference{Name: filepath.Base(path), Digest: data.Digest}
 	reference.Mean, _ = data.Column("mean")
 	reference.SD, _ = data.Column("sd")
+	reference.MCSE, _ = data.Column("mcse")
+	reference.SDMCSE, _ = data.Column("mcse_sd")
 	return reference, nil
 }
 

@@ -18,10 +18,11 @@ import (
 const (
 	paperSigma  = 3e-7
 	maxElements = 1_000_000
+	maxAcross   = 1024
 )
 
 type settings struct {
-	Elements  [2]int       `toml:"elements" json:"elements" min:"2" max:"10000"`
+	Elements  [2]int       `toml:"elements" json:"elements" min:"2" max:"4096"`
 	Sensors   [][2]float64 `toml:"sensors" json:"sensors"`
 	Times     []float64    `toml:"times" json:"times" min:"0"`
 	Forcing   forcing      `toml:"forcing" json:"forcing"`
@@ -29,7 +30,7 @@ type settings struct {
 	Amplitude float64      `toml:"amplitude" json:"amplitude" positive:"true"`
 	Tolerance float64      `toml:"time_tolerance" json:"time_tolerance" min:"1e-12" max:"0.1"`
 
-	TruthElements [2]int     `toml:"truth_elements" json:"truth_elements" min:"2" max:"10000"`
+	TruthElements [2]int     `toml:"truth_elements" json:"truth_elements" min:"2" max:"4096"`
 	TruthSignal   [2]float64 `toml:"truth_signal" json:"truth_signal" min:"0"`
 }
 
@@ -63,10 +64,10 @@ func (s *settings) Check(d model.Design) error {
 		s.TruthElements = s.Elements
 	}
 	switch {
-	case s.Size() > maxElements:
-		return model.Invalidf("elements", "%d elements; the limit is %d", s.Size(), maxElements)
-	case s.Generator().Size() > maxElements:
-		return model.Invalidf("truth_elements", "%d elements; the limit is %d", s.Generator().Size(), maxElements)
+	case tooFine(s.Elements) != nil:
+		return &model.Invalid{Key: "elements", Err: tooFine(s.Elements)}
+	case tooFine(s.TruthElements) != nil:
+		return &model.Invalid{Key: "truth_elements", Err: tooFine(s.TruthElements)}
 	case len(s.Sensors) == 0:
 		return model.Invalidf("sensors", "the list is empty; give at least one [x1, x2]")
 	case len(s.Times) == 0:
@@ -87,6 +88,13 @@ func (s *settings) Check(d model.Design) error {
 	config.Elements = [2]int{2, 2}
 	if _, err := heat.New(config); err != nil {
 		return &model.Invalid{Key: "times", Err: err}
+	}
+	return nil
+}
+
+func tooFine(elements [2]int) error {
+	if elements[0]*elements[1] > maxElements || elements[1] > maxAcross {
+		return fmt.Errorf("%d×%d is past the limit of %d elements, %d of them along x2; take a coarser mesh", elements[0], elements[1], maxElements, maxAcross)
 	}
 	return nil
 }
@@ -121,7 +129,7 @@ func (s *settings) Observations() int         { return len(s.Sensors) * len(s.Ti
 func (s *settings) Prior() (rto.Prior, error) { return heat.NewPrior(s.Elements, s.Gamma, s.Amplitude) }
 func (*settings) Quantity(kappa, u []float64) { vec.Exp(kappa, u) }
 func (*settings) Sigma() float64              { return paperSigma }
-func (s *settings) Cost() (float64, bool)     { return 2.5e-7 * float64(s.Size()), true }
+func (s *settings) Cost() (float64, bool)     { return 3e-7 * float64(s.Size()), true }
 
 func (s *settings) Mesh() ([]string, record.Field) {
 	return model.Indexed("kappa", s.Size()), s.grid(false)
