@@ -15,7 +15,7 @@ import (
 // adopt hands waiting stages to the jobs that other runs, dead or alive, have
 // submitted for the same keys. If such a job turns out to be over, its stages
 // come back.
-func (s *session) adopt() {
+func (s *dispatcher) adopt() {
 	if s.discover(); len(s.elsewhere) == 0 {
 		return
 	}
@@ -41,7 +41,7 @@ func (s *session) adopt() {
 
 // discover reads the manifests that have appeared since it last looked. A key
 // that was sent out twice goes to the later job, which is the retry.
-func (s *session) discover() {
+func (s *dispatcher) discover() {
 	for _, dir := range s.folders() {
 		var m manifest
 		if s.known[filepath.Base(dir)] || readJSON(filepath.Join(dir, manifestFile), &m) != nil {
@@ -60,21 +60,21 @@ func (s *session) discover() {
 }
 
 // claim makes this process the owner of an array, and ties the run's entries to it.
-func (s *session) claim(dir string) error {
+func (s *dispatcher) claim(dir string) error {
 	if err := os.WriteFile(filepath.Join(dir, ownerFile), []byte(s.identity()), 0o666); err != nil {
 		return err
 	}
 	return s.queue.KeepWhile(filepath.Join(dir, manifestFile))
 }
 
-// identity tells this session from all others, also in the same process.
-func (s *session) identity() string { return fmt.Sprintf("%s\n%d", process.Self(), s.began.UnixNano()) }
+// identity tells this dispatcher from all others, also in the same process.
+func (s *dispatcher) identity() string { return fmt.Sprintf("%s\n%d", process.Self(), s.began.UnixNano()) }
 
 // owns reports whether this run may cancel an array and remove its folder:
 // whether it submitted it, or the run that did is dead.
-func (s *session) owns(a *array) bool { return !a.adopted || !s.hasOtherOwner(a.dir) }
+func (s *dispatcher) owns(a *array) bool { return !a.adopted || !s.hasOtherOwner(a.dir) }
 
-func (s *session) hasOtherOwner(dir string) bool {
+func (s *dispatcher) hasOtherOwner(dir string) bool {
 	path := filepath.Join(dir, ownerFile)
 	owner, _ := os.ReadFile(path)
 	info, err := os.Stat(path)
@@ -85,7 +85,7 @@ func (s *session) hasOtherOwner(dir string) bool {
 	return process.Lives(identity, info.ModTime(), ownerPatience*s.Poll)
 }
 
-func (s *session) folders() []string {
+func (s *dispatcher) folders() []string {
 	var dirs []string
 	files, _ := os.ReadDir(s.root) // without it there is nothing to find
 	for _, f := range files {
@@ -101,7 +101,7 @@ const folderLife = 14 * 24 * time.Hour
 
 // sweep removes the folders that are old, or whose entries have all been made
 // with no run there to see it.
-func (s *session) sweep() {
+func (s *dispatcher) sweep() {
 	isMissing := func(key pipeline.Key) bool { return !s.isStored(key) }
 	for _, dir := range s.folders() {
 		info, err := os.Stat(dir)
@@ -116,7 +116,7 @@ func (s *session) sweep() {
 	}
 }
 
-func (s *session) isStored(key pipeline.Key) bool {
+func (s *dispatcher) isStored(key pipeline.Key) bool {
 	_, err := s.queue.Store().Entry(key)
 	return err == nil
 }

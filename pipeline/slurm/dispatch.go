@@ -13,7 +13,7 @@ import (
 )
 
 // dispatch sends out the waiting stages, as far as the limits allow.
-func (s *session) dispatch(ctx context.Context) error {
+func (s *dispatcher) dispatch(ctx context.Context) error {
 	// Stages that become ready close together should share jobs.
 	gathering := !s.elapsed(s.lastOffer, 1) && !s.elapsed(s.firstOffer, maxGather)
 	if len(s.waiting) == 0 || gathering {
@@ -47,7 +47,7 @@ func (s *session) dispatch(ctx context.Context) error {
 // cheapFraction is the part of a job's duration that is not worth queueing for.
 const cheapFraction = 100
 
-func (s *session) isCheap() bool {
+func (s *dispatcher) isCheap() bool {
 	var total time.Duration
 	for _, st := range s.waiting {
 		// What may have got its job killed must not be tried on a login node.
@@ -61,7 +61,7 @@ func (s *session) isCheap() bool {
 // cost allows for storing the entry, which even a stage without an estimate needs.
 func cost(st *stage) time.Duration { return max(st.Cost(), time.Millisecond) }
 
-func (s *session) inFlight() (n int) {
+func (s *dispatcher) inFlight() (n int) {
 	for _, a := range s.arrays {
 		for _, j := range a.jobs {
 			if j.endedAt.IsZero() {
@@ -74,7 +74,7 @@ func (s *session) inFlight() (n int) {
 
 // pack takes up to n jobs' worth of waiting stages, in order, so that stages
 // with common inputs stay together. Each loss of a job halves the next one.
-func (s *session) pack(n int) (packs [][]*stage) {
+func (s *dispatcher) pack(n int) (packs [][]*stage) {
 	for len(packs) < n && len(s.waiting) > 0 {
 		capacity := s.JobDuration * time.Duration(s.CPUs) >> s.waiting[0].losses
 		size, total := 1, cost(s.waiting[0])
@@ -90,7 +90,7 @@ func (s *session) pack(n int) (packs [][]*stage) {
 }
 
 // submit sends packs out as one array, or puts them back to wait.
-func (s *session) submit(ctx context.Context, packs [][]*stage) error {
+func (s *dispatcher) submit(ctx context.Context, packs [][]*stage) error {
 	a, err := s.prepare(packs)
 	if err != nil {
 		return fmt.Errorf("slurm: preparing jobs: %w", err)
@@ -124,7 +124,7 @@ func (s *session) submit(ctx context.Context, packs [][]*stage) error {
 }
 
 // confirm records that an array is queued.
-func (s *session) confirm(a *array) {
+func (s *dispatcher) confirm(a *array) {
 	a.doubt, s.lostInARow = nil, 0
 	if len(a.jobs) == s.arrayLimit { // the limit that halved it may have been a passing one
 		s.arrayLimit = min(s.arrayLimit+1, maxArray)
@@ -147,7 +147,7 @@ func plural(n int, noun string) string {
 }
 
 // abandon takes back the stages of an array that was never queued.
-func (s *session) abandon(a *array) {
+func (s *dispatcher) abandon(a *array) {
 	var stages []*stage
 	for _, j := range a.jobs {
 		stages = append(stages, j.stages...)
@@ -158,7 +158,7 @@ func (s *session) abandon(a *array) {
 }
 
 // prepare writes the folder of a new array.
-func (s *session) prepare(packs [][]*stage) (_ *array, err error) {
+func (s *dispatcher) prepare(packs [][]*stage) (_ *array, err error) {
 	var id [8]byte
 	_, _ = rand.Read(id[:]) // never fails
 	dir := filepath.Join(s.root, fmt.Sprintf("rtolab-%x", id))

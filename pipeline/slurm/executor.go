@@ -18,7 +18,7 @@ func New(options Options) *Executor { return &Executor{options} }
 
 // Serve implements [pipeline.Executor].
 func (e *Executor) Serve(ctx context.Context, q *pipeline.Queue) error {
-	s := &session{
+	s := &dispatcher{
 		Options: e.options.withDefaults(), queue: q, root: filepath.Join(q.Store().Dir(), arraysDir),
 		began: time.Now(), arrayLimit: maxArray, known: map[string]bool{}, elsewhere: map[pipeline.Key]*job{}, said: map[string]bool{},
 	}
@@ -52,8 +52,8 @@ func (e *Executor) Serve(ctx context.Context, q *pipeline.Queue) error {
 	}
 }
 
-// A session is the state of an executor during one run.
-type session struct {
+// A dispatcher is the state of an executor during one run.
+type dispatcher struct {
 	Options
 	queue *pipeline.Queue
 	root  string // of the arrays' folders
@@ -125,11 +125,11 @@ func newArray(dir string, m manifest) *array {
 }
 
 // elapsed reports whether so many polls' time has passed since t.
-func (s *session) elapsed(t time.Time, polls int) bool {
+func (s *dispatcher) elapsed(t time.Time, polls int) bool {
 	return time.Since(t) >= time.Duration(polls)*s.Poll
 }
 
-func (s *session) warnOnce(message string) {
+func (s *dispatcher) warnOnce(message string) {
 	if !s.said[message] {
 		s.said[message] = true
 		s.queue.Warn(message)
@@ -137,7 +137,7 @@ func (s *session) warnOnce(message string) {
 }
 
 // accept takes stages from the run. Those that a job is already making wait for it.
-func (s *session) accept(offered []*pipeline.Job) {
+func (s *dispatcher) accept(offered []*pipeline.Job) {
 	if s.lastOffer = time.Now(); len(s.waiting) == 0 {
 		s.firstOffer = s.lastOffer
 	}
@@ -150,9 +150,9 @@ func (s *session) accept(offered []*pipeline.Job) {
 // withdrawTimeout bounds the wait for scancel when a run ends.
 const withdrawTimeout = 15 * time.Second
 
-// withdraw ends the session. It cancels the jobs in flight, or if it cannot,
+// withdraw ends the dispatcher. It cancels the jobs in flight, or if it cannot,
 // leaves their folders for the next run to pick up.
-func (s *session) withdraw(ctx context.Context) {
+func (s *dispatcher) withdraw(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, withdrawTimeout)
 	defer cancel()
 	for _, a := range s.arrays {
@@ -163,7 +163,7 @@ func (s *session) withdraw(ctx context.Context) {
 	s.sweep()
 }
 
-func (s *session) cancel(ctx context.Context, a *array) {
+func (s *dispatcher) cancel(ctx context.Context, a *array) {
 	if err := scancel(ctx, a.name()); err != nil {
 		s.queue.Warn(fmt.Sprintf("could not cancel jobs (%v); the next run picks them up, or: scancel --name=%s", err, a.name()))
 		_ = os.Remove(filepath.Join(a.dir, ownerFile)) // or else the end of this process frees them

@@ -16,7 +16,7 @@ import (
 // watch learns what it can about the jobs in flight, and answers for the stages
 // whose fate is clear. The queue is read before the store, so a job that is
 // seen to have ended has published all that it ever will.
-func (s *session) watch(ctx context.Context) error {
+func (s *dispatcher) watch(ctx context.Context) error {
 	thorough := len(s.arrays) > 0 && time.Now().After(s.nextSqueue)
 	if thorough {
 		s.readQueue(ctx)
@@ -51,7 +51,7 @@ func (s *session) watch(ctx context.Context) error {
 }
 
 // readQueue notes which jobs have ended. While squeue fails, none is taken to have.
-func (s *session) readQueue(ctx context.Context) {
+func (s *dispatcher) readQueue(ctx context.Context) {
 	names := make([]string, len(s.arrays))
 	for i, a := range s.arrays {
 		names[i] = a.name()
@@ -90,7 +90,7 @@ func (s *session) readQueue(ctx context.Context) {
 	}
 }
 
-func (s *session) readReport(j *job) error {
+func (s *dispatcher) readReport(j *job) error {
 	if j.finished {
 		return nil
 	}
@@ -118,7 +118,7 @@ const maxLostSubmissions = 10
 
 // resolveDoubt gives up on an array that sbatch may have queued, once squeue
 // has shown for long enough that it did not.
-func (s *session) resolveDoubt(ctx context.Context, a *array, absent bool) error {
+func (s *dispatcher) resolveDoubt(ctx context.Context, a *array, absent bool) error {
 	switch {
 	case absent && s.elapsed(a.since, submitSettle):
 		_ = scancel(ctx, a.name()) // if it appears even later, it finds no order
@@ -134,7 +134,7 @@ func (s *session) resolveDoubt(ctx context.Context, a *array, absent bool) error
 
 // inspect settles the stages of a job that can be settled, and returns the calls
 // that tell the run. Unless thorough, it looks only for entries that are expected.
-func (s *session) inspect(j *job, thorough bool) (answers []func()) {
+func (s *dispatcher) inspect(j *job, thorough bool) (answers []func()) {
 	store, ended := s.queue.Store(), !j.endedAt.IsZero()
 	var lost []*stage
 	j.stages = slices.DeleteFunc(j.stages, func(st *stage) bool {
@@ -180,7 +180,7 @@ func (damagedInput) Unwrap() error   { return pipeline.ErrDamaged }
 // retry sends the stages that a job has lost out again, or fails them. Only the
 // ones that it had begun are blamed, or all if it began none, so that a job too
 // short for its work costs the rest no retries, yet every loss is counted.
-func (s *session) retry(j *job, lost []*stage) (answers []func()) {
+func (s *dispatcher) retry(j *job, lost []*stage) (answers []func()) {
 	if len(lost) == 0 {
 		return nil
 	}
@@ -207,7 +207,7 @@ func (s *session) retry(j *job, lost []*stage) (answers []func()) {
 }
 
 // retire forgets an array that the run no longer waits for.
-func (s *session) retire(ctx context.Context, a *array) {
+func (s *dispatcher) retire(ctx context.Context, a *array) {
 	if slices.ContainsFunc(a.jobs, func(j *job) bool { return len(j.stages) > 0 }) {
 		return
 	}
