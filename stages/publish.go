@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/rtolab/rtolab/internal/atomicfile"
 	"github.com/rtolab/rtolab/pipeline"
@@ -19,15 +20,19 @@ import (
 //
 // An error that matches pipeline.ErrDamaged is mended by running the graph again.
 func (s *Study) Publish(outcome *pipeline.Outcome, store *pipeline.Store, out string) error {
-	errs := []error{writeFiles(outcome, out, s.report)}
-	for _, e := range s.experiments {
-		err := writeFiles(outcome, out, e.Files...)
-		if err == nil && outcome.Entry(e.Results) != nil {
-			err = s.writeManifest(e, outcome, store, filepath.Join(out, filepath.FromSlash(e.Folder)))
-		}
-		errs = append(errs, err)
+	// Comparing the files is most of a run that has nothing to do.
+	errs := make([]error, len(s.experiments))
+	var group sync.WaitGroup
+	for i, e := range s.experiments {
+		group.Go(func() {
+			if errs[i] = writeFiles(outcome, out, e.Files...); errs[i] == nil && outcome.Entry(e.Results) != nil {
+				errs[i] = s.writeManifest(e, outcome, store, filepath.Join(out, filepath.FromSlash(e.Folder)))
+			}
+		})
 	}
-	return errors.Join(errs...)
+	err := writeFiles(outcome, out, s.report)
+	group.Wait()
+	return errors.Join(append(errs, err)...)
 }
 
 func writeFiles(outcome *pipeline.Outcome, out string, stages ...*pipeline.Stage) error {
