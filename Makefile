@@ -70,6 +70,7 @@ bench:
 
 bench-scale:
 	$(GO) test -run '^$$' -bench HundredThousandStages -benchtime 1x -timeout 1h ./stages
+	$(GO) test -run '^$$' -bench LargeGraph -benchtime 1x ./pipeline
 
 lint: $(LINT)
 	for module in $(MODULES); do (cd $$module && \

@@ -14,11 +14,9 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
-// Rough costs of the diagnostics.
-const (
-	secondsPerValue = 5e-8
-	valuesPerPart   = 10_000_000
-)
+// valuesPerPart is the number of stored values that one diagnostics stage takes,
+// about a second's work.
+const valuesPerPart = 10_000_000
 
 // A Point is the stages of one point of a sweep.
 type Point struct {
@@ -140,8 +138,9 @@ func (p *Point) addSummary() {
 	}
 	n, stored := max(p.Size, 1), p.Sampler.Stored()*p.Sampler.Chains
 	parts := make([]*pipeline.Stage, min(record.Strips(n), 1+n*stored/valuesPerPart))
+	// A value costs three times as much once its chain outgrows the CPU's caches.
+	seconds := float64(n*stored/len(parts)) * (5e-8 + 1e-7*min(1, float64(stored)/1e6))
 	for i := range parts {
-		seconds := secondsPerValue * float64(n*stored/len(parts))
 		parts[i] = p.add(node{fmt.Sprint("diagnostics/", i), &summary.Diagnostics{Part: i, Parts: len(parts)}, nil, draws, seconds})
 	}
 	inputs := slices.Concat(as("mesh", p.Mesh), as("data", p.DataStage), as("svd", p.SVD), as("diagnostics", parts...), draws)
