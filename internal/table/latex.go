@@ -59,6 +59,14 @@ func (t Table) latexColumns(header []string) (specs []string, blocks [][]int, si
 	n := plainNotation() // with powers of ten about as wide as they are set
 	n.number = func(m numeral) string { return m.join("±±", "××", func(e string) string { return "10" + e }) }
 	plain := t.write(n)
+	for i, row := range t.Rows {
+		for j, c := range row.Cells {
+			// A formula on several lines takes that share of its plain form's width.
+			if lines := 1 + strings.Count(c.LaTeX, `\\`); lines > 1 {
+				plain.rows[i].cells[j] = strings.Repeat(" ", displayWidth(c.Text)/lines)
+			}
+		}
+	}
 	widths := plain.widths()
 	total := 0
 	for _, w := range widths {

@@ -9,8 +9,8 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/result"
 )
 
-// curves shows quantities against the swept setting X, with standard errors
-// where there are replicates. CPU times share a panel; every other quantity has
+// curves shows quantities against the swept setting X, with their standard
+// errors. CPU times share a panel; every other quantity has
 // its own.
 func curves(d *drawing) chart.Figure {
 	axis, position := d.sweepAxis()
@@ -25,7 +25,7 @@ func curves(d *drawing) chart.Figure {
 			c := measureCurve(result.Split(points, d.X), q, position)
 			c.Label, c.Color, c.Marker = describe(points[0], keys), chart.Series(i), marker(i)
 			if !q.Timed() {
-				panel.Layers, drawn = append(panel.Layers, c.layers()...), append(drawn, c.Y)
+				panel.Layers, drawn = append(panel.Layers, c.layers()...), append(drawn, c.Y, c.errors.High)
 				continue
 			}
 			// Samplers share the forward model, so one curve stands for them all.
@@ -46,6 +46,10 @@ func curves(d *drawing) chart.Figure {
 			times.Layers = append(times.Layers, c.layers()...)
 		}
 		if panel.Y.Log = spansDecades(drawn...); !q.Timed() {
+			// From zero, so that a change within the noise does not look like a trend.
+			if low, high := extent(drawn...); !panel.Y.Log && low >= 0 && q != result.RHat {
+				panel.Y.Max = 1.1 * high
+			}
 			f.Panels = append(f.Panels, panel)
 		}
 	}
@@ -116,7 +120,7 @@ func measureCurve(groups [][]*result.Point, q result.Quantity, position func(*re
 		group := result.Replicates(points)
 		x, m := position(group[0]), group.Measure(q)
 		c.X, c.Y = append(c.X, x), append(c.Y, m.Value)
-		if len(group) > 1 {
+		if m.Error > 0 {
 			c.errors.X, c.errors.Low, c.errors.High = append(c.errors.X, x), append(c.errors.Low, m.Value-m.Error), append(c.errors.High, m.Value+m.Error)
 		}
 		if q.RestsOnESS() && !group.Converged() {
