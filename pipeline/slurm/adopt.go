@@ -68,7 +68,9 @@ func (s *dispatcher) claim(dir string) error {
 }
 
 // identity tells this dispatcher from all others, also in the same process.
-func (s *dispatcher) identity() string { return fmt.Sprintf("%s\n%d", process.Self(), s.began.UnixNano()) }
+func (s *dispatcher) identity() string {
+	return fmt.Sprintf("%s\n%d", process.Self(), s.began.UnixNano())
+}
 
 // owns reports whether this run may cancel an array and remove its folder:
 // whether it submitted it, or the run that did is dead.
