@@ -1,6 +1,8 @@
 package experiment
 
 import (
+	"fmt"
+
 	"github.com/rtolab/rtolab/internal/settings"
 	"github.com/rtolab/rtolab/stages/internal/model"
 	"github.com/rtolab/rtolab/stages/internal/setup"
@@ -25,7 +27,7 @@ func (l *loader) data(p *Point, t *settings.Table, kind string, given *pointTabl
 		return placed(t, "model", err)
 	}
 	p.Data = &setup.Data{}
-	builtin, isBuiltin := p.Model.(model.Builtin)
+	_, isBuiltin := p.Model.(model.Builtin)
 	switch {
 	case !given.Data.File.IsZero():
 		if p.Data.File, err = l.dataFile(given.Data.File, columns); err != nil {
@@ -36,19 +38,47 @@ func (l *loader) data(p *Point, t *settings.Table, kind string, given *pointTabl
 	case !isBuiltin:
 		return t.Errorf("data.file", `missing; this kind of model has no synthetic data, so give file = "observed.csv" under [data]`)
 	}
-	if err := p.Model.Check(design); err != nil {
+	if err := l.checkModel(p, given.Model, design); err != nil {
 		return placed(t, "model", err)
 	}
 	if p.Synthetic = p.Data.File == nil; p.Synthetic {
 		if given.Data.Seed == nil {
 			given.Data.Seed = &p.Seed
 		}
+		builtin := p.Model.(model.Builtin)
 		p.Observations, p.Data.Synthetic = builtin.Observations(), &setup.Synthetic{Seed: *given.Data.Seed}
 		if p.Data.Synthetic.Model, err = model.NewRef(l.Models, kind, builtin.Generator()); err != nil {
 			return t.Errorf("model", "%v", err)
 		}
 	}
 	return l.noise(p, t, &given.Noise, design.Columns.Get("sigma") != nil)
+}
+
+// A modelUse is all that a model's check depends on.
+type modelUse struct {
+	table, parameters string
+	file              *setup.File
+}
+
+// checkModel checks each use once, and gives the points that share it the same
+// completed settings. A check can take milliseconds, and a sweep has thousands
+// of points.
+func (l *loader) checkModel(p *Point, t *settings.Table, design model.Design) error {
+	// JSON tells 1 from "1", as a server does. It has no form for inf.
+	table, err := t.Value().JSON()
+	if err != nil {
+		return p.Model.Check(design)
+	}
+	use := modelUse{string(table), fmt.Sprintf("%q", design.Parameters), p.Data.File}
+	if checked, ok := l.checked[use]; ok {
+		p.Model = checked
+		return nil
+	}
+	if err := p.Model.Check(design); err != nil {
+		return err
+	}
+	l.checked[use] = p.Model
+	return nil
 }
 
 func (l *loader) noise(p *Point, t *settings.Table, given *noiseTable, hasColumn bool) (err error) {

@@ -78,6 +78,7 @@ type loader struct {
 	root       *settings.Table
 	overridden bool
 	files      files
+	checked    map[modelUse]model.Settings
 }
 
 // Load reads the file at path, with each KEY=VALUE of overrides laid over it.
@@ -105,7 +106,8 @@ func Load(path string, overrides []string, catalog Catalog) (*Experiment, error)
 	l := &loader{
 		Experiment: &Experiment{Path: path, Name: h.Name, Title: cmp.Or(h.Title, h.Name), Description: h.Description, Slurm: h.Slurm, HasSlurm: root.Has("slurm")},
 		Catalog:    catalog, root: root, overridden: len(overrides) > 0,
-		files: files{map[string]*setup.File{}, map[string]model.Matrix{}},
+		files:   files{map[string]*setup.File{}, map[string]model.Matrix{}},
+		checked: map[modelUse]model.Settings{},
 	}
 	if err := l.expand(rest, h.Replicates); err != nil {
 		return nil, withHint(err)
