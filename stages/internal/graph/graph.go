@@ -23,27 +23,37 @@ import (
 type Builder struct {
 	Graph   *pipeline.Graph
 	catalog experiment.Catalog
+	remote  []pipeline.Task
 	code    *code.Index
 	err     error
 }
 
 // NewBuilder returns a Builder with an empty graph.
 func NewBuilder(catalog experiment.Catalog, index *code.Index) *Builder {
-	return &Builder{Graph: pipeline.NewGraph(), catalog: catalog, code: index}
+	return &Builder{Graph: pipeline.NewGraph(), catalog: catalog, remote: remoteTasks(catalog), code: index}
 }
 
 // Err returns the first failure to identify a stage's code.
 func (b *Builder) Err() error { return b.err }
 
-// NewTask returns an empty task of a kind that may run on another host.
-func NewTask(catalog experiment.Catalog, kind string) (pipeline.Task, bool) {
+// remoteTasks returns an empty task of each kind that may run on another host.
+func remoteTasks(catalog experiment.Catalog) []pipeline.Task {
 	problem := model.Problem{Model: model.Ref{Kinds: catalog.Models}}
-	for _, task := range []pipeline.Task{
+	return []pipeline.Task{
 		&setup.Mode{Problem: problem}, &setup.SVD{Problem: problem},
 		&sample.Batch{Problem: problem, Samplers: catalog.Samplers}, &sample.Chain{},
 		&pcn.Tune{Problem: problem}, &pcn.Segment{Problem: problem},
 		&summary.Diagnostics{}, &summary.Summary{},
-	} {
+	}
+}
+
+// NewTask returns an empty task of a kind that may run on another host.
+func NewTask(catalog experiment.Catalog, kind string) (pipeline.Task, bool) {
+	return findTask(remoteTasks(catalog), kind)
+}
+
+func findTask(tasks []pipeline.Task, kind string) (pipeline.Task, bool) {
+	for _, task := range tasks {
 		if task.Kind() == kind {
 			return task, true
 		}
@@ -67,7 +77,7 @@ type node struct {
 }
 
 func (s scope) add(n node) *pipeline.Stage {
-	_, remote := NewTask(s.catalog, n.task.Kind())
+	_, remote := findTask(s.remote, n.task.Kind())
 	return s.Graph.Add(pipeline.Stage{
 		Name: s.prefix + n.name, Task: n.task, Code: merge(s.codeOf(reflect.TypeOf(n.task)), n.code), Inputs: n.inputs,
 		Cost: time.Duration((0.005 + min(n.seconds, 1e6)) * float64(time.Second)), Remote: remote, Group: s.group,
