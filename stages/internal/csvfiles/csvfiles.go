@@ -100,11 +100,7 @@ func replicates(groups []result.Replicates) []byte {
 
 func settings(csv *table.CSV, p *result.Point, keys []string) {
 	for _, key := range keys {
-		if x, ok := p.Get(key).Number(); ok && x < 0 {
-			csv.Float(x) // as text, the sign would pass for a formula
-		} else {
-			csv.Text(p.Get(key).Value)
-		}
+		csv.Text(p.Get(key).Value)
 	}
 }
 
