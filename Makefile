@@ -66,7 +66,7 @@ DRAWS = -bench 'BenchmarkEllipticDraw|BenchmarkDraw$$|BenchmarkStep' ./rto ./rto
 bench:
 	$(BENCH) -p 1 $(DRAWS)
 	$(BENCH) -p 1 -tags purego $(DRAWS)
-	$(BENCH) -p 1 -bench 'Parts|Kernels|Normals|Summarize' ./solvers/... ./internal/vec ./internal/random ./rto/diagnostics
+	$(BENCH) -p 1 -bench 'Parts|Kernels|Normals|Summarize' ./solvers/... ./internal/numeric/vec ./internal/numeric/random ./rto/diagnostics
 
 bench-scale:
 	$(GO) test -run '^$$' -bench HundredThousandStages -benchtime 1x -timeout 1h ./stages
@@ -81,7 +81,7 @@ $(LINT):
 
 # The portable kernels, and the code for other systems.
 cross:
-	$(GO) test -tags purego ./internal/vec/... ./internal/random ./solvers/elliptic ./solvers/heat/... ./rto
+	$(GO) test -tags purego ./internal/numeric/vec/... ./internal/numeric/random ./solvers/elliptic ./solvers/heat/... ./rto
 	GOOS=darwin GOARCH=arm64 $(GO) build -o /dev/null ./cmd/rtolab
 	GOOS=windows GOARCH=amd64 $(GO) build -o /dev/null ./cmd/rtolab
 

@@ -22,10 +22,7 @@ import (
 // source is the code that cache keys identify. The binary carries it, so that no
 // build step, and no number that someone must raise, is needed to notice an edit.
 //
-//go:embed go.mod *.go pipeline/*.go pipeline/*/*.go pipeline/*/*/*.go rto/*.go rto/*/*.go
-//go:embed internal/*/*.go internal/*/*/*.go internal/*/*.s internal/page/*.html internal/page/*.css
-//go:embed solvers/*/*.go solvers/*/*.s solvers/*/internal
-//go:embed stages/*.go stages/internal/*/*.go stages/internal/*/*/*.go
+//go:embed go.mod *.go internal pipeline rto solvers stages
 var source embed.FS
 
 //go:embed experiments/*.toml templates

@@ -18,7 +18,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rtolab/rtolab/pipeline/internal/settings"
+	"github.com/rtolab/rtolab/pipeline/internal/taskfields"
 )
 
 // A Task is a struct of settings that can compute a stage's tables.
@@ -74,7 +74,7 @@ type Graph struct {
 	equal     map[[sha256.Size]byte]*Stage
 	code      map[uint64]*codeList // by hash
 	seed      maphash.Seed
-	describer settings.Describer
+	describer taskfields.Describer
 }
 
 // NewGraph returns an empty graph.

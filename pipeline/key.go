@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/rtolab/rtolab/pipeline/internal/settings"
+	"github.com/rtolab/rtolab/pipeline/internal/taskfields"
 )
 
 // A Key names an entry. It is the SHA-256 hash of the stage's description.
@@ -42,18 +42,18 @@ func (k *Key) UnmarshalText(text []byte) (err error) {
 // A description has three parts: the task, the code and the inputs. Each line
 // reads "class label = value".
 
-func describeTask(d *settings.Describer, task Task) (string, error) {
+func describeTask(d *taskfields.Describer, task Task) (string, error) {
 	if task == nil {
 		return "", errors.New("the stage has no task")
 	}
 	lines, err := d.Describe(task)
-	return joinLines(slices.Insert(lines, 0, "stage kind = "+settings.Word(task.Kind()))), err
+	return joinLines(slices.Insert(lines, 0, "stage kind = "+taskfields.Word(task.Kind()))), err
 }
 
 func describeCode(code []Code) string {
 	lines := make([]string, len(code))
 	for i, c := range code {
-		lines[i] = "code " + settings.Word(c.Name) + " = " + settings.Word(c.Digest)
+		lines[i] = "code " + taskfields.Word(c.Name) + " = " + taskfields.Word(c.Digest)
 	}
 	slices.Sort(lines)
 	return joinLines(slices.Compact(lines))
@@ -66,7 +66,7 @@ func (s *Stage) describe(inputs []*Entry) []byte {
 	text = append(append(text, s.taskLines...), s.code.lines...)
 	seen := map[string]int{}
 	for i, in := range s.Inputs {
-		text = append(append(text, "input "...), settings.Word(in.Role)...)
+		text = append(append(text, "input "...), taskfields.Word(in.Role)...)
 		if n := seen[in.Role]; n > 0 {
 			text = append(strconv.AppendInt(append(text, '['), int64(n), 10), ']')
 		}

@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/rtolab/rtolab/pipeline/internal/settings"
+	"github.com/rtolab/rtolab/pipeline/internal/taskfields"
 )
 
 // A jobOrder is a job as it travels.
@@ -31,7 +31,7 @@ type inputOrder struct {
 // Encode returns a job as JSON for [Worker.Do].
 func (q *Queue) Encode(job *Job) ([]byte, error) {
 	s := job.stage
-	encoded, err := settings.Encode(s.Task)
+	encoded, err := taskfields.Encode(s.Task)
 	if err != nil {
 		return nil, fmt.Errorf("the task cannot be sent to another host: %w", err)
 	}
@@ -100,7 +100,7 @@ func (w Worker) rebuild(order jobOrder) (*Stage, error) {
 	if !ok {
 		return nil, fmt.Errorf("this worker has no task of kind %q", order.Kind)
 	}
-	if err := settings.Decode(order.Settings, task); err != nil {
+	if err := taskfields.Decode(order.Settings, task); err != nil {
 		return nil, fmt.Errorf("task of kind %q: %w", order.Kind, err)
 	}
 	stage := &Stage{Name: order.Name, Task: task, code: newCodeList(order.Code)}
@@ -108,7 +108,7 @@ func (w Worker) rebuild(order jobOrder) (*Stage, error) {
 		stage.Inputs = append(stage.Inputs, Input{Role: in.Role})
 	}
 	var err error
-	stage.taskLines, err = describeTask(new(settings.Describer), task)
+	stage.taskLines, err = describeTask(new(taskfields.Describer), task)
 	return stage, err
 }
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rtolab/rtolab/internal/cputime"
+	"github.com/rtolab/rtolab/internal/numeric/cputime"
 )
 
 func TestOnlyWhatChangedRunsAgain(t *testing.T) {

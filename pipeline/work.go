@@ -16,7 +16,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/rtolab/rtolab/internal/cputime"
+	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/pipeline/internal/columns"
 )
 

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/random"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/random"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 const (

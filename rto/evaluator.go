@@ -3,7 +3,7 @@ package rto
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // Counts is the work that a computation asked of the model.

@@ -3,7 +3,7 @@ package rto
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // secondDerivatives is the storage behind [Evaluator.ApplyHessian].

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/prior"
 )

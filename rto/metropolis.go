@@ -3,7 +3,7 @@ package rto
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/internal/random"
+	"github.com/rtolab/rtolab/internal/numeric/random"
 )
 
 // Start stands for the MAP point in the result of [Metropolize].

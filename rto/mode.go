@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/linalg"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/linalg"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // ModeOptions steers [FindMode]. The zero value is a good choice.

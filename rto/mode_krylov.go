@@ -3,8 +3,8 @@ package rto
 import (
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/linalg"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/linalg"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // krylovModel solves ((1 + damping)·I + JᵀJ)·dv = −v − Jᵀg by conjugate

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/linalg"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/linalg"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // A linearModel solves the least-squares problems of the MAP search.

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/rto"
 )
 

@@ -3,7 +3,7 @@ package rto
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/newton"
+	"github.com/rtolab/rtolab/internal/numeric/newton"
 )
 
 // A Model is a forward map F from n parameters to m observations. It must be

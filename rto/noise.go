@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/linalg"
+	"github.com/rtolab/rtolab/internal/numeric/linalg"
 )
 
 // Noise is the Gaussian N(0, S·Sᵀ) that is added to the observations.

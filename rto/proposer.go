@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/newton"
-	"github.com/rtolab/rtolab/internal/random"
+	"github.com/rtolab/rtolab/internal/numeric/newton"
+	"github.com/rtolab/rtolab/internal/numeric/random"
 )
 
 // ProposerOptions steers the solve of each proposal. The zero value is a good

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/prior"
 	"github.com/rtolab/rtolab/solvers/toy"

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // reduced is the r×r system of one proposal, Θ(v_r) − ξ_r = 0, where

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/random"
+	"github.com/rtolab/rtolab/internal/numeric/random"
 )
 
 // A Subspace is the reduced SVD ∇G(v_ref) = Ψ·Λ·Φᵀ, or its leading part.

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/solvers/toy"
@@ -124,7 +124,7 @@ func TestEditingCodeRerunsTheStagesThatUseIt(t *testing.T) {
 		"solvers/heat/model.go":               {"report"},
 		"rto/rml/rml.go":                      {"report"},
 		"rto/mode_test.go":                    nil,
-		"internal/chart/axis.go":              {"figure", "report"},
+		"internal/render/chart/axis.go":       {"figure", "report"},
 		"stages/internal/figure/posterior.go": {"figure", "report"},
 		"solvers/elliptic/model.go":           {"batch", "data", "map", "mesh", "report", "svd"},
 		"stages/internal/summary/measures.go": {"diagnostics", "report", "summary", "timing"},

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages"
 )

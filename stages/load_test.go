@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 )
 
 func TestBadInputIsRefusedWithItsPlaceAndARemedy(t *testing.T) {

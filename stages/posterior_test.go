@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 )
 
 func TestALineHasItsClosedFormPosteriorUnderEveryKindOfNoise(t *testing.T) {

@@ -16,8 +16,8 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/cpu"
-	"github.com/rtolab/rtolab/internal/page"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
+	"github.com/rtolab/rtolab/internal/render/page"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/code"
 	"github.com/rtolab/rtolab/stages/internal/experiment"

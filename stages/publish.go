@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/rtolab/rtolab/internal/atomicfile"
+	"github.com/rtolab/rtolab/internal/render/atomicfile"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/graph"
 	"github.com/rtolab/rtolab/stages/internal/manifest"

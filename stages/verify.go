@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto/verify"
 	"github.com/rtolab/rtolab/stages/internal/experiment"

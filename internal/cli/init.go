@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rtolab/rtolab/internal/atomicfile"
-	"github.com/rtolab/rtolab/internal/suggest"
+	"github.com/rtolab/rtolab/internal/input/suggest"
+	"github.com/rtolab/rtolab/internal/render/atomicfile"
 )
 
 // A template is an experiment file, with the files beside it that share its stem.

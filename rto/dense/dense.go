@@ -11,9 +11,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/newton"
-	"github.com/rtolab/rtolab/internal/random"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/newton"
+	"github.com/rtolab/rtolab/internal/numeric/random"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/dense"
 )

@@ -3,8 +3,8 @@ package diagnostics
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/internal/linalg"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/linalg"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // Blocks is what is kept of one component of a chain that is too long to

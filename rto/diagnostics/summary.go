@@ -3,7 +3,7 @@ package diagnostics
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // A Summary describes the draws of one component. Its plain numbers are NaN if

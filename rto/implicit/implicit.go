@@ -14,9 +14,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/linalg"
-	"github.com/rtolab/rtolab/internal/random"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/linalg"
+	"github.com/rtolab/rtolab/internal/numeric/random"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 )
 

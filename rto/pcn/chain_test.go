@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/samplertest"
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/rto/pcn"
 )
 

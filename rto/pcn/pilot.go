@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/diagnostics"
 )

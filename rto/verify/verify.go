@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/random"
+	"github.com/rtolab/rtolab/internal/numeric/random"
 	"github.com/rtolab/rtolab/rto"
 )
 

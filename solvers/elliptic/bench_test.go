@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/rtolab/rtolab/internal/cpu"
-	"github.com/rtolab/rtolab/internal/random"
-	"github.com/rtolab/rtolab/internal/vec"
-	"github.com/rtolab/rtolab/internal/vec/vectest"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/random"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec/vectest"
 )
 
 func BenchmarkKernels(b *testing.B) {

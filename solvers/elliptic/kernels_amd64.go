@@ -4,7 +4,7 @@
 
 package elliptic
 
-import "github.com/rtolab/rtolab/internal/cpu"
+import "github.com/rtolab/rtolab/internal/numeric/cpu"
 
 //go:noescape
 func resistancesAVX2(dst, growth []float64, offset float64)

@@ -4,7 +4,7 @@
 
 package elliptic
 
-import "github.com/rtolab/rtolab/internal/cpu"
+import "github.com/rtolab/rtolab/internal/numeric/cpu"
 
 func resistances(_ cpu.Level, dst, growth []float64, offset float64) {
 	resistancesPortable(dst, growth, offset)

@@ -3,8 +3,8 @@ package elliptic
 import (
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/cpu"
-	"github.com/rtolab/rtolab/internal/vec/vectest"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/vec/vectest"
 )
 
 func TestKernels(t *testing.T) {

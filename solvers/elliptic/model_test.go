@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/lapack/gonum"
 
-	"github.com/rtolab/rtolab/internal/vec/vectest"
+	"github.com/rtolab/rtolab/internal/numeric/vec/vectest"
 )
 
 // scattered has both ends, repeats, and several sensors on one face.

@@ -3,8 +3,8 @@ package elliptic
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/internal/cpu"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 )
 

@@ -14,7 +14,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // κ = amplitude·exp(u) + floor.

@@ -24,7 +24,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/rtolab/rtolab/internal/suggest"
+	"github.com/rtolab/rtolab/internal/input/suggest"
 	"github.com/rtolab/rtolab/rto"
 )
 

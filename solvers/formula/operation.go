@@ -3,7 +3,7 @@ package formula
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // An operation is an index into operations, or one of the leaves.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/rtolab/rtolab/internal/suggest"
+	"github.com/rtolab/rtolab/internal/input/suggest"
 )
 
 // The limits of an expression.

@@ -3,7 +3,7 @@ package heat
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // samples is the number of Chebyshev points at which gₜ is sampled, both for its

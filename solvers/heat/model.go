@@ -12,8 +12,8 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/rtolab/rtolab/internal/cpu"
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 	"github.com/rtolab/rtolab/solvers/heat/internal/strips"

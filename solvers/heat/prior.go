@@ -5,7 +5,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // A Prior is the Gaussian field that solves −Δu + γu = amplitude × white

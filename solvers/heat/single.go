@@ -1,7 +1,7 @@
 package heat
 
 import (
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 )
 

@@ -23,9 +23,9 @@ type kernel struct {
 }
 
 var packages = map[string][]kernel{
-	"internal/vec":     vecKernels,
-	"internal/random":  randomKernels,
-	"solvers/elliptic": ellipticKernels,
+	"internal/numeric/vec":    vecKernels,
+	"internal/numeric/random": randomKernels,
+	"solvers/elliptic":        ellipticKernels,
 }
 
 func main() {

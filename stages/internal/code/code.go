@@ -152,6 +152,9 @@ func Tree(source fs.FS) (string, error) {
 	hash := sha256.New()
 	fmt.Fprintln(hash, runtime.Version()+buildTags)
 	err := fs.WalkDir(source, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && entry.Name() == "testdata" {
+			return fs.SkipDir
+		}
 		if err != nil || entry.IsDir() || !isSource(entry.Name()) {
 			return err
 		}

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/record"
 	"github.com/rtolab/rtolab/stages/internal/result"

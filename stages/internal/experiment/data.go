@@ -3,7 +3,7 @@ package experiment
 import (
 	"fmt"
 
-	"github.com/rtolab/rtolab/internal/settings"
+	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/stages/internal/model"
 	"github.com/rtolab/rtolab/stages/internal/setup"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rtolab/rtolab/internal/settings"
-	"github.com/rtolab/rtolab/internal/suggest"
+	"github.com/rtolab/rtolab/internal/input/settings"
+	"github.com/rtolab/rtolab/internal/input/suggest"
 	"github.com/rtolab/rtolab/stages/internal/model"
 )
 

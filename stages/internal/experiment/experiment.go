@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/rtolab/rtolab/internal/settings"
+	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/stages/internal/expect"
 	"github.com/rtolab/rtolab/stages/internal/model"
 	"github.com/rtolab/rtolab/stages/internal/result"

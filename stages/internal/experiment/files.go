@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rtolab/rtolab/internal/datafile"
-	"github.com/rtolab/rtolab/internal/settings"
+	"github.com/rtolab/rtolab/internal/input/datafile"
+	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/stages/internal/model"
 	"github.com/rtolab/rtolab/stages/internal/record"
 	"github.com/rtolab/rtolab/stages/internal/setup"

@@ -4,9 +4,9 @@ import (
 	"crypto/sha256"
 	"fmt"
 
-	"github.com/rtolab/rtolab/internal/datafile"
-	"github.com/rtolab/rtolab/internal/linalg"
-	"github.com/rtolab/rtolab/internal/settings"
+	"github.com/rtolab/rtolab/internal/input/datafile"
+	"github.com/rtolab/rtolab/internal/input/settings"
+	"github.com/rtolab/rtolab/internal/numeric/linalg"
 	"github.com/rtolab/rtolab/stages/internal/model"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/settings"
+	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/stages/internal/figure"
 	"github.com/rtolab/rtolab/stages/internal/result"
 	"github.com/rtolab/rtolab/stages/internal/tables"

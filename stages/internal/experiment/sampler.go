@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/rtolab/rtolab/internal/settings"
+	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/rto/pcn"
 	"github.com/rtolab/rtolab/stages/internal/sample"
 )

@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/internal/render/table"
 )
 
 var indexed = regexp.MustCompile(`\[(\d+)\]$`)

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/chart"
+	"github.com/rtolab/rtolab/internal/render/chart"
 	"github.com/rtolab/rtolab/stages/internal/names"
 	"github.com/rtolab/rtolab/stages/internal/result"
 )

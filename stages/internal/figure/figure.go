@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/chart"
+	"github.com/rtolab/rtolab/internal/render/chart"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/record"
 	"github.com/rtolab/rtolab/stages/internal/result"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rtolab/rtolab/internal/chart"
+	"github.com/rtolab/rtolab/internal/render/chart"
 	"github.com/rtolab/rtolab/stages/internal/names"
 	"github.com/rtolab/rtolab/stages/internal/record"
 	"github.com/rtolab/rtolab/stages/internal/result"

@@ -1,7 +1,7 @@
 package figure
 
 import (
-	"github.com/rtolab/rtolab/internal/chart"
+	"github.com/rtolab/rtolab/internal/render/chart"
 	"github.com/rtolab/rtolab/stages/internal/record"
 	"github.com/rtolab/rtolab/stages/internal/result"
 )

@@ -3,7 +3,7 @@ package figure
 import (
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/chart"
+	"github.com/rtolab/rtolab/internal/render/chart"
 	"github.com/rtolab/rtolab/stages/internal/result"
 )
 

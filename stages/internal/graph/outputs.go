@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rtolab/rtolab/internal/page"
+	"github.com/rtolab/rtolab/internal/render/page"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/csvfiles"
 	"github.com/rtolab/rtolab/stages/internal/expect"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/cputime"
+	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto/diagnostics"
 	"github.com/rtolab/rtolab/rto/pcn"

@@ -6,8 +6,8 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/rtolab/rtolab/internal/page"
-	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/internal/render/page"
+	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/expect"
 	"github.com/rtolab/rtolab/stages/internal/record"

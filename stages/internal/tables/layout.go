@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/stages/internal/names"
 	"github.com/rtolab/rtolab/stages/internal/result"
 )

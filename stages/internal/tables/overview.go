@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/stages/internal/result"
 )
 

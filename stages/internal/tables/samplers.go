@@ -3,7 +3,7 @@ package tables
 import (
 	"slices"
 
-	"github.com/rtolab/rtolab/internal/table"
+	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/stages/internal/names"
 	"github.com/rtolab/rtolab/stages/internal/result"
 )

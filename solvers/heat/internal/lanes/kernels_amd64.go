@@ -4,7 +4,7 @@
 
 package lanes
 
-import "github.com/rtolab/rtolab/internal/cpu"
+import "github.com/rtolab/rtolab/internal/numeric/cpu"
 
 //go:noescape
 func forwardAVX2(x []float64, columns int, values []float64, nodes, heights []int32)

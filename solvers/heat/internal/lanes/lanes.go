@@ -13,7 +13,7 @@ package lanes
 import (
 	"unsafe"
 
-	"github.com/rtolab/rtolab/internal/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
 )
 
 // MaxColumns is the most columns that a kernel takes at once.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/cpu"
-	"github.com/rtolab/rtolab/internal/vec/vectest"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/vec/vectest"
 )
 
 // againstTwin runs a kernel on random arrays of the given numbers of vectors,

@@ -6,8 +6,8 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/cpu"
-	"github.com/rtolab/rtolab/internal/cputime"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 	"github.com/rtolab/rtolab/solvers/heat/internal/speed"
 )

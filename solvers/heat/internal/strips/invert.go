@@ -3,7 +3,7 @@ package strips
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 )
 

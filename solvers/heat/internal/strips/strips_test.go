@@ -5,9 +5,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/rtolab/rtolab/internal/cpu"
-	"github.com/rtolab/rtolab/internal/vec"
-	"github.com/rtolab/rtolab/internal/vec/vectest"
+	"github.com/rtolab/rtolab/internal/numeric/cpu"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec/vectest"
 	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
 )
 

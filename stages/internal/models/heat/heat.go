@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/rtolab/rtolab/internal/vec"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/solvers/heat"
 	"github.com/rtolab/rtolab/stages/internal/model"

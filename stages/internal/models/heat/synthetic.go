@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/rtolab/rtolab/internal/linalg"
-	"github.com/rtolab/rtolab/internal/random"
+	"github.com/rtolab/rtolab/internal/numeric/linalg"
+	"github.com/rtolab/rtolab/internal/numeric/random"
 	"github.com/rtolab/rtolab/solvers/heat"
 	"github.com/rtolab/rtolab/stages/internal/model"
 	"github.com/rtolab/rtolab/stages/internal/record"

@@ -7,7 +7,7 @@ import (
 	"net/url"
 	"time"
 
-	toml "github.com/rtolab/rtolab/internal/settings"
+	toml "github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/solvers/umbridge"
 	"github.com/rtolab/rtolab/stages/internal/model"
