@@ -1,8 +1,12 @@
 package rto
 
 import (
+	"cmp"
+	"fmt"
+
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
@@ -40,12 +44,18 @@ func (p *Problem) NewEvaluator() *Evaluator {
 
 // Evaluate sets U, F and G from the whitened parameters v.
 func (e *Evaluator) Evaluate(v []float64) error {
+	if err := length.Check("v", v, len(e.du)); err != nil {
+		return err
+	}
 	e.problem.Unwhiten(e.U, v)
 	return e.Update()
 }
 
 // Update sets F and G from U, which the caller has filled.
 func (e *Evaluator) Update() error {
+	if err := cmp.Or(length.Check("U", e.U, len(e.du)), e.problem.ctx.Err()); err != nil {
+		return err
+	}
 	e.Forward++
 	at, err := e.problem.model.Linearize(e.F, e.U, e.at)
 	if err != nil {
@@ -57,6 +67,9 @@ func (e *Evaluator) Update() error {
 
 // Apply stores ∇G·dv in dg.
 func (e *Evaluator) Apply(dg, dv []float64) error {
+	if err := e.checkProduct(dv, dg); err != nil {
+		return err
+	}
 	e.Products++
 	e.problem.prior.Color(e.du, dv)
 	if err := e.at.Apply(dg, e.du); err != nil {
@@ -68,6 +81,9 @@ func (e *Evaluator) Apply(dg, dv []float64) error {
 
 // ApplyAdjoint stores ∇Gᵀ·dg in dv.
 func (e *Evaluator) ApplyAdjoint(dv, dg []float64) error {
+	if err := e.checkProduct(dv, dg); err != nil {
+		return err
+	}
 	e.Products++
 	copy(e.dy, dg)
 	e.problem.noise.whitenAdjoint(e.dy)
@@ -78,9 +94,18 @@ func (e *Evaluator) ApplyAdjoint(dv, dg []float64) error {
 	return defined(dv)
 }
 
+// checkProduct returns the reason, if any, not to take a product between dv, in
+// the space of the parameters, and dg, in that of the data.
+func (e *Evaluator) checkProduct(dv, dg []float64) error {
+	return cmp.Or(length.Check("dv", dv, len(e.du)), length.Check("dg", dg, len(e.dy)), e.problem.ctx.Err())
+}
+
 // Jacobian stores ∇G in dst (m×n).
 func (e *Evaluator) Jacobian(dst *mat.Dense) error {
 	n, m := e.problem.Dims()
+	if rows, columns := dst.Dims(); rows != m || columns != n {
+		return fmt.Errorf("the matrix is %d×%d, but this problem's Jacobian is %d×%d", rows, columns, m, n)
+	}
 	e.Products += min(n, m)
 	if err := e.modelJacobian(dst); err != nil {
 		return err
@@ -99,6 +124,9 @@ func (e *Evaluator) Jacobian(dst *mat.Dense) error {
 
 // modelJacobian stores ∇F in dst by the cheapest way that the model offers.
 func (e *Evaluator) modelJacobian(dst *mat.Dense) error {
+	if err := e.problem.ctx.Err(); err != nil {
+		return err
+	}
 	if whole, ok := e.at.(Jacobianer); ok {
 		return whole.Jacobian(dst)
 	}
@@ -107,7 +135,7 @@ func (e *Evaluator) modelJacobian(dst *mat.Dense) error {
 		for i := range m {
 			clear(e.dy)
 			e.dy[i] = 1
-			if err := e.at.ApplyAdjoint(dst.RawRowView(i), e.dy); err != nil {
+			if err := cmp.Or(e.at.ApplyAdjoint(dst.RawRowView(i), e.dy), e.problem.ctx.Err()); err != nil {
 				return err
 			}
 		}
@@ -116,7 +144,7 @@ func (e *Evaluator) modelJacobian(dst *mat.Dense) error {
 	for j := range n {
 		clear(e.du)
 		e.du[j] = 1
-		if err := e.at.Apply(e.dy, e.du); err != nil {
+		if err := cmp.Or(e.at.Apply(e.dy, e.du), e.problem.ctx.Err()); err != nil {
 			return err
 		}
 		dst.SetCol(j, e.dy)
@@ -126,13 +154,16 @@ func (e *Evaluator) modelJacobian(dst *mat.Dense) error {
 
 // applyBatch stores ∇F times each row of du in the rows of dy.
 func (e *Evaluator) applyBatch(dy, du *mat.Dense) error {
+	if err := e.problem.ctx.Err(); err != nil {
+		return err
+	}
 	k, _ := du.Dims()
 	e.Products += k
 	if batch, ok := e.at.(BatchApplier); ok {
 		return batch.ApplyBatch(dy, du)
 	}
 	for i := range k {
-		if err := e.at.Apply(dy.RawRowView(i), du.RawRowView(i)); err != nil {
+		if err := cmp.Or(e.at.Apply(dy.RawRowView(i), du.RawRowView(i)), e.problem.ctx.Err()); err != nil {
 			return err
 		}
 	}

@@ -30,6 +30,7 @@ const roundingDistance = 1e-3
 // A search that does not converge returns its best point, with the reason in
 // Status: RTO is valid from any reference point, though less efficient.
 func FindMode(ctx context.Context, p *Problem, options ModeOptions) (*Mode, error) {
+	p = p.WithContext(ctx)
 	n, m := p.Dims()
 	s := &modeSearch{e: p.NewEvaluator(), v: make([]float64, n), g: make([]float64, m), radius: math.Inf(1)}
 	if options.Start != nil {

@@ -1,9 +1,11 @@
 package rto
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
@@ -18,6 +20,7 @@ type Problem struct {
 	prior Prior
 	noise *Noise
 	data  []float64
+	ctx   context.Context // ends every evaluation
 }
 
 // NewProblem checks that the parts fit together.
@@ -35,13 +38,17 @@ func NewProblem(model Model, prior Prior, noise *Noise, data []float64) (*Proble
 	case !vec.Finite(data):
 		return nil, errors.New("the data holds a value that is not finite")
 	}
-	p := &Problem{prior: prior, noise: noise, data: append([]float64(nil), data...)}
+	p := &Problem{prior: prior, noise: noise, data: append([]float64(nil), data...), ctx: context.Background()}
+	p.setModel(model)
+	return p, nil
+}
+
+func (p *Problem) setModel(model Model) {
 	if exact, ok := model.(Differentiable); ok {
 		p.model = exact
 	} else {
-		p.model = Differenced(model, priorRanges(prior))
+		p.model = Differenced(model, priorRanges(p.prior))
 	}
-	return p, nil
 }
 
 // Dims returns the numbers of parameters and of observations.
@@ -50,16 +57,19 @@ func (p *Problem) Dims() (n, m int) { return p.model.Dims() }
 // Prior returns the problem's prior.
 func (p *Problem) Prior() Prior { return p.prior }
 
-// Unwhiten stores mean + S_pr·v in u.
+// Unwhiten stores mean + S_pr·v in u. It panics if a length is wrong.
 func (p *Problem) Unwhiten(u, v []float64) {
+	length.Must("u", u, len(p.prior.Mean()))
+	length.Must("v", v, len(u))
 	p.prior.Color(u, v)
 	for i, mean := range p.prior.Mean() {
 		u[i] += mean
 	}
 }
 
-// Whiten returns S_pr⁻¹·(u − mean).
+// Whiten returns S_pr⁻¹·(u − mean). It panics if the length is wrong.
 func (p *Problem) Whiten(u []float64) []float64 {
+	length.Must("u", u, len(p.prior.Mean()))
 	centred, v := make([]float64, len(u)), make([]float64, len(u))
 	for i, mean := range p.prior.Mean() {
 		centred[i] = u[i] - mean

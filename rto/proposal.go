@@ -4,9 +4,9 @@ package rto
 // It serves one goroutine; make one for each.
 type Sampler interface {
 	// Propose makes proposal number index of the given seed. It stores the
-	// parameters in u and, if f is not nil, F(u) in f. The result depends on
-	// seed and index alone, not on earlier calls. A solve that fails is a
-	// Proposal of weight zero, not an error.
+	// parameters in u and F(u) in f; each must be nil or of the right length.
+	// The result depends on seed and index alone, not on earlier calls. A solve
+	// that fails is a Proposal of weight zero, not an error.
 	Propose(u, f []float64, seed uint64, index int) (Proposal, error)
 	// ReferenceLogWeight is the log weight of the MAP point, where a Metropolis
 	// chain starts, or −Inf if the chain should leave it at the first chance.

@@ -1,10 +1,12 @@
 package rto
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/newton"
 	"github.com/rtolab/rtolab/internal/numeric/random"
 )
@@ -37,7 +39,7 @@ type Proposer struct {
 func NewProposer(p *Problem, mode *Mode, subspace *Subspace, options ProposerOptions) (*Proposer, error) {
 	n, m := p.Dims()
 	r := subspace.Rank()
-	if len(mode.V) != n || r > 0 && (len(subspace.Phi[0]) != n || len(subspace.Psi[0]) != m) {
+	if len(mode.V) != n || !allOfLength(subspace.Phi, r, n) || !allOfLength(subspace.Psi, r, m) {
 		return nil, fmt.Errorf("the mode or the subspace is not of this problem, which has %d parameters and %d observations", n, m)
 	}
 	s := &Proposer{
@@ -69,6 +71,9 @@ func (s *Proposer) Propose(u, f []float64, seed uint64, index int) (Proposal, er
 // Qᵀ·H(v) = ξ.
 func (s *Proposer) Transport(u, f, xi []float64) (Proposal, error) {
 	sys := s.system
+	if err := cmp.Or(length.Outputs(u, f, len(s.xi), len(sys.e.F)), length.Check("xi", xi, len(s.xi))); err != nil {
+		return Proposal{}, err
+	}
 	sys.e.Counts = Counts{}
 	sys.split(xi)
 	// Start where the linearized model has its root.
@@ -93,6 +98,9 @@ func (s *Proposer) Transport(u, f, xi []float64) (Proposal, error) {
 // proposal density there is (2π)^(−n/2)·exp(−½‖H(v)‖²)/w(v). It is +Inf where
 // the map is singular.
 func (s *Proposer) LogWeight(v []float64) (float64, error) {
+	if err := length.Check("v", v, len(s.xi)); err != nil {
+		return 0, err
+	}
 	s.system.split(v)
 	copy(s.vr, s.system.xiR)
 	logDet, _, err := s.solver.LogDet(s.system, s.vr)

@@ -2,6 +2,7 @@ package rto
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -83,13 +84,13 @@ func decompose(a *mat.Dense) (*Subspace, error) {
 func RandomizedSubspace(ctx context.Context, p *Problem, mode *Mode, threshold float64, seed uint64) (*Subspace, error) {
 	const oversampling = 10
 	n, m := p.Dims()
-	e := p.NewEvaluator()
+	e := p.WithContext(ctx).NewEvaluator()
 	if err := e.Evaluate(mode.V); err != nil {
 		return nil, err
 	}
 	for width := 2 * oversampling; ; width *= 2 {
 		width = min(width, n, m)
-		s, err := sketch(ctx, e, width, seed)
+		s, err := sketch(e, width, seed)
 		if err != nil {
 			return nil, err
 		}
@@ -101,16 +102,13 @@ func RandomizedSubspace(ctx context.Context, p *Problem, mode *Mode, threshold f
 }
 
 // sketch returns the SVD of ∇G projected on width random directions.
-func sketch(ctx context.Context, e *Evaluator, width int, seed uint64) (*Subspace, error) {
+func sketch(e *Evaluator, width int, seed uint64) (*Subspace, error) {
 	n, m := e.problem.Dims()
 	// products stores the products with the given vectors in the rows of a
 	// matrix, whose right singular vectors are then an orthonormal basis.
 	products := func(apply func(dst, x []float64) error, vectors [][]float64, size int) (*Subspace, error) {
 		rows := mat.NewDense(width, size, nil)
 		for i, x := range vectors {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
 			if err := apply(rows.RawRowView(i), x); err != nil {
 				return nil, err
 			}
@@ -148,4 +146,9 @@ func stack(vectors [][]float64) *mat.Dense {
 		a.SetRow(i, x)
 	}
 	return a
+}
+
+// allOfLength reports whether there are count vectors, each of the given size.
+func allOfLength(vectors [][]float64, count, size int) bool {
+	return len(vectors) == count && !slices.ContainsFunc(vectors, func(x []float64) bool { return len(x) != size })
 }

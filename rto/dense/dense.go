@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/newton"
 	"github.com/rtolab/rtolab/internal/numeric/random"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
@@ -61,6 +62,9 @@ func (s *Sampler) ReferenceLogWeight() float64 { return s.modeLogWeight }
 // Propose implements [rto.Sampler].
 func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal, error) {
 	sys := s.system
+	if err := length.Outputs(u, f, len(sys.e.U), len(sys.e.F)); err != nil {
+		return rto.Proposal{}, err
+	}
 	sys.e.Counts = rto.Counts{}
 	stream := random.New(seed, "dense rto", uint64(index))
 	stream.Normals(s.eta)

@@ -14,6 +14,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/linalg"
 	"github.com/rtolab/rtolab/internal/numeric/random"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
@@ -80,6 +81,9 @@ func (s *Sampler) ReferenceLogWeight() float64 { return math.Inf(-1) }
 
 // Propose implements [rto.Sampler].
 func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal, error) {
+	if err := length.Outputs(u, f, len(s.e.U), len(s.e.F)); err != nil {
+		return rto.Proposal{}, err
+	}
 	s.e.Counts = rto.Counts{}
 	stream := random.New(seed, "implicit", uint64(index))
 	stream.Normals(s.xi)

@@ -48,7 +48,8 @@ func (s *Solver) broyden(system System, x []float64) (Result, error) {
 		if residual <= s.tolerance {
 			return Result{Stop: Converged, Residual: residual, Iterations: iterations}, nil
 		}
-		if idle++; residual < least {
+		idle++
+		if residual < least {
 			least, idle = residual, 0
 			copy(h.best, x)
 		}

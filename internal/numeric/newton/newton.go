@@ -86,7 +86,8 @@ func (s *Solver) Solve(system System, x, fallback []float64) (result Result, err
 		result.Iterations += spent
 	}
 	if result.Stop == Converged {
-		if result.Stop, err = s.factor(system); result.Stop == Converged {
+		result.Stop, err = s.factor(system)
+		if result.Stop == Converged {
 			result.LogDet, result.Negative = s.lu.LogDet()
 		}
 	}

@@ -91,7 +91,8 @@ func (d *Draws) Metropolized() (summaries []diagnostics.Summary) {
 	var w diagnostics.Workspace
 	for j, x := range d.Values {
 		for i, state := range states {
-			if chain[i] = start[j]; state != rto.Start {
+			chain[i] = start[j]
+			if state != rto.Start {
 				chain[i] = x[state]
 			}
 		}

@@ -1,6 +1,7 @@
 package samplertest
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -55,6 +56,8 @@ func Run(t *testing.T, build Maker, ellipticDraws int) {
 	})
 	t.Run("repeatable", func(t *testing.T) { repeatable(t, build) })
 	t.Run("iteration limit", func(t *testing.T) { iterationLimit(t, build) })
+	t.Run("wrong lengths", func(t *testing.T) { wrongLengths(t, build) })
+	t.Run("cancelled", func(t *testing.T) { cancelled(t, build) })
 	t.Run("broken model", func(t *testing.T) { brokenModel(t, build) })
 }
 
@@ -84,7 +87,8 @@ func repeatable(t *testing.T, build Maker) {
 	if err := e.Update(); err != nil || !slices.Equal(e.F, f) {
 		t.Errorf("the proposal comes with %v, but F(u) is %v (%v)", f, e.F, err)
 	}
-	if Must(used.Propose(again, nil, 6, 3))(t); slices.Equal(u, again) {
+	Must(used.Propose(again, nil, 6, 3))(t)
+	if slices.Equal(u, again) {
 		t.Error("the seed has no effect")
 	}
 	c.Mode = Bent(t).Mode
@@ -125,6 +129,27 @@ func brokenModel(t *testing.T, build Maker) {
 	*failure = errors.New("the solver crashed")
 	if _, err := s.Propose(u, nil, seed, 0); !errors.Is(err, *failure) {
 		t.Errorf("a failing model gives the error %v", err)
+	}
+}
+
+func wrongLengths(t *testing.T, build Maker) {
+	c, _ := Breakable(t)
+	s := Must(build(c, 0))(t)
+	for _, size := range [][2]int{{1, 3}, {3, 3}, {2, 2}, {2, 4}} {
+		if _, err := s.Propose(make([]float64, size[0]), make([]float64, size[1]), seed, 0); err == nil {
+			t.Errorf("%d parameters and %d observations are accepted for 2 and 3", size[0], size[1])
+		}
+	}
+}
+
+func cancelled(t *testing.T, build Maker) {
+	c, _ := Breakable(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	c.Problem = c.Problem.WithContext(ctx)
+	s := Must(build(c, 0))(t)
+	cancel()
+	if _, err := s.Propose(nil, nil, seed, 0); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled sampler gives the error %v", err)
 	}
 }
 
