@@ -33,8 +33,9 @@ func (t Transform) Compose(model rto.Model) rto.Model {
 func (t Transform) ranges() []rto.Range {
 	ranges := make([]rto.Range, len(t))
 	for j, p := range t {
-		if ranges[j].Lower, ranges[j].Upper = p.support(); p.family != lognormal {
-			_, ranges[j].Spread, _ = p.at(0)
+		ranges[j].Lower, ranges[j].Upper = p.Support()
+		if !p.logarithmic {
+			_, ranges[j].Spread, _ = p.At(0)
 		}
 	}
 	return ranges
@@ -66,8 +67,9 @@ func (c *composed) Linearize(y, z []float64, reuse rto.Linearization) (rto.Linea
 		n := len(z)
 		l = &chain{theta: make([]float64, n), slope: make([]float64, n), curvature: make([]float64, n)}
 	}
-	for j, p := range c.transform {
-		l.theta[j], l.slope[j], l.curvature[j] = p.at(z[j])
+	checkLengths(len(c.transform), l.theta, z)
+	for j := range c.transform {
+		l.theta[j], l.slope[j], l.curvature[j] = c.transform[j].At(z[j])
 	}
 	if !vec.Finite(l.theta) {
 		return nil, rto.ErrUndefined
@@ -111,6 +113,7 @@ func (l *chain) storage() *chain { return l }
 
 // scale stores diag(T′)·x in dst.
 func (l *chain) scale(dst, x []float64) {
+	checkLengths(len(l.slope), dst, x)
 	for j, slope := range l.slope {
 		dst[j] = slope * x[j]
 	}

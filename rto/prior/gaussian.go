@@ -41,6 +41,7 @@ type independent struct{ mean, sd []float64 }
 func (p *independent) Mean() []float64 { return p.mean }
 
 func (p *independent) Color(dst, v []float64) {
+	checkLengths(len(p.sd), dst, v)
 	for j, sd := range p.sd {
 		dst[j] = sd * v[j]
 	}
@@ -49,6 +50,7 @@ func (p *independent) Color(dst, v []float64) {
 func (p *independent) ColorAdjoint(dst, z []float64) { p.Color(dst, z) }
 
 func (p *independent) Whiten(dst, z []float64) {
+	checkLengths(len(p.sd), dst, z)
 	for j, sd := range p.sd {
 		dst[j] = z[j] / sd
 	}
@@ -82,11 +84,20 @@ type correlated struct {
 	root *linalg.Triangular
 }
 
-func (p *correlated) Mean() []float64               { return p.mean }
-func (p *correlated) Color(dst, v []float64)        { p.root.Mul(dst, v) }
-func (p *correlated) ColorAdjoint(dst, z []float64) { p.root.MulTranspose(dst, z) }
+func (p *correlated) Mean() []float64 { return p.mean }
+
+func (p *correlated) Color(dst, v []float64) {
+	checkLengths(len(p.mean), dst, v)
+	p.root.Mul(dst, v)
+}
+
+func (p *correlated) ColorAdjoint(dst, z []float64) {
+	checkLengths(len(p.mean), dst, z)
+	p.root.MulTranspose(dst, z)
+}
 
 func (p *correlated) Whiten(dst, z []float64) {
+	checkLengths(len(p.mean), dst, z)
 	copy(dst, z)
 	p.root.Solve(dst)
 }

@@ -7,146 +7,178 @@ import (
 
 // A Marginal is the prior of one parameter θ, held as the increasing map
 // θ = T(z) that carries a standard normal z to it. The zero value is the
-// standard normal.
+// standard normal. No method allocates, except to make an error.
 type Marginal struct {
-	family family
-	a, b   float64 // the constructor's two arguments
+	unit
+	logarithmic  bool    // the family describes y = log θ; otherwise y = θ
+	a, b         float64 // see Arguments
+	truncated    bool
+	lower, upper float64 // the truncation, in θ
+	window       window  // derived from the rest by With
 }
 
-type family int
-
-const (
-	standard family = iota
-	normal
-	lognormal
-	uniform
-	laplace
-)
+// mostShape bounds a gamma's shape and a t's degrees of freedom. The logarithms
+// of their densities lose about this factor of accuracy, and beyond it both are
+// normal to three digits.
+const mostShape = 1e6
 
 // Normal returns N(mean, sd²).
 func Normal(mean, sd float64) (Marginal, error) {
-	return Marginal{normal, mean, sd}, checkShape("mean", mean, "standard deviation", sd)
+	return locationScale(unit{family: normal}, "mean", mean, "standard deviation", sd)
 }
 
 // Lognormal returns the distribution of θ > 0 with log θ ~ N(meanLog, sdLog²).
 func Lognormal(meanLog, sdLog float64) (Marginal, error) {
-	return Marginal{lognormal, meanLog, sdLog}, checkShape("mean of the logarithm", meanLog, "standard deviation of the logarithm", sdLog)
+	p, err := locationScale(unit{family: normal}, "mean of the logarithm", meanLog, "standard deviation of the logarithm", sdLog)
+	p.logarithmic = true
+	return p, err
 }
 
 // Uniform returns the uniform distribution on the open interval (lower, upper).
 func Uniform(lower, upper float64) (Marginal, error) {
-	if !finite(upper-lower) || !(math.Nextafter(lower, math.Inf(1)) < upper) {
+	p, ok := Marginal{unit: unit{family: uniform}}.With(lower, upper)
+	if !ok {
 		return Marginal{}, fmt.Errorf("the bounds are %v and %v; they must be finite, with the lower below the upper", lower, upper)
 	}
-	return Marginal{uniform, lower, upper}, nil
+	return p, nil
+}
+
+// LogUniform returns the distribution with density ∝ 1/θ on (lower, upper).
+func LogUniform(lower, upper float64) (Marginal, error) {
+	p, ok := Marginal{unit: unit{family: uniform}, logarithmic: true}.With(lower, upper)
+	if !ok {
+		return Marginal{}, fmt.Errorf("the bounds are %v and %v; they must be positive and finite, with the lower below the upper", lower, upper)
+	}
+	return p, nil
 }
 
 // Laplace returns the distribution with density ∝ exp(−|θ − location|/scale).
 func Laplace(location, scale float64) (Marginal, error) {
-	return Marginal{laplace, location, scale}, checkShape("location", location, "scale", scale)
+	return locationScale(unit{family: laplace}, "location", location, "scale", scale)
 }
 
-// at returns T(z), T′(z) and T″(z). A finite T(z) is inside the support even
-// where rounding would put it on the edge.
-func (p Marginal) at(z float64) (theta, slope, curvature float64) {
+// Exponential returns the distribution of θ > 0 with density ∝ exp(−θ/scale).
+// The scale is the mean, or one over the rate.
+func Exponential(scale float64) (Marginal, error) { return Gamma(1, scale) }
+
+// Gamma returns the distribution of θ > 0 with density ∝ θ^(shape−1)·exp(−θ/scale).
+func Gamma(shape, scale float64) (Marginal, error) {
+	if err := checkOrder("shape", shape); err != nil {
+		return Marginal{}, err
+	}
+	return locationScale(unitGamma(shape), "location", 0, "scale", scale)
+}
+
+// Cauchy returns the distribution with density ∝ 1/(1 + x²), where
+// x = (θ − location)/scale.
+func Cauchy(location, scale float64) (Marginal, error) { return StudentT(1, location, scale) }
+
+// StudentT returns the distribution with density ∝ (1 + x²/ν)^(−(ν+1)/2), where
+// x = (θ − location)/scale and ν is the degrees of freedom.
+func StudentT(degrees, location, scale float64) (Marginal, error) {
+	if err := checkOrder("number of degrees of freedom", degrees); err != nil {
+		return Marginal{}, err
+	}
+	return locationScale(unitStudent(degrees), "location", location, "scale", scale)
+}
+
+func checkOrder(name string, shape float64) error {
+	switch {
+	case !(shape > 0):
+		return fmt.Errorf("the %s is %v; it must be positive", name, shape)
+	case shape > mostShape:
+		return fmt.Errorf("the %s is %v; above %v, use a normal distribution", name, shape, mostShape)
+	}
+	return nil
+}
+
+func locationScale(u unit, locationName string, location float64, scaleName string, scale float64) (Marginal, error) {
+	if err := checkShape(locationName, location, scaleName, scale); err != nil {
+		return Marginal{}, err
+	}
+	p, _ := Marginal{unit: u}.With(location, scale)
+	return p, nil
+}
+
+// Truncate returns p conditioned on lower < θ < upper. Either may be infinite.
+// The interval may lie far in a tail of p.
+func (p Marginal) Truncate(lower, upper float64) (Marginal, error) {
+	if !(lower < upper) {
+		return Marginal{}, fmt.Errorf("the bounds are %v and %v; the lower must be below the upper", lower, upper)
+	}
+	from, to := p.Support()
+	if lower <= from && to <= upper && p.family != uniform { // whose support moves with its arguments
+		return p, nil
+	}
+	if !p.truncated {
+		p.truncated, p.lower, p.upper = true, lower, upper
+	}
+	p.lower, p.upper = max(p.lower, lower), min(p.upper, upper)
+	p, ok := p.With(p.Arguments())
+	if !ok {
+		return Marginal{}, fmt.Errorf("the bounds %v and %v leave no probability to a distribution that lies between %v and %v", lower, upper, from, to)
+	}
+	return p, nil
+}
+
+// Arguments returns the location and the scale. For [Lognormal] they are those
+// of log θ, and for [Uniform] and [LogUniform] they are the two bounds. The
+// location of [Exponential] and [Gamma] is zero.
+func (p Marginal) Arguments() (location, scale float64) {
+	if p.family == standard {
+		return 0, 1
+	}
+	return p.a, p.b
+}
+
+// With returns a distribution of the same kind, shape and truncation with other
+// [Marginal.Arguments], and whether they are valid. [Exponential] and [Gamma]
+// ignore the location.
+func (p Marginal) With(location, scale float64) (Marginal, bool) {
 	switch p.family {
-	case normal:
-		return p.a + p.b*z, p.b, 0
-	case lognormal:
-		theta = math.Exp(p.a + p.b*z)
-		return p.inside(theta), p.b * theta, p.b * p.b * theta
-	case uniform:
-		// Measuring from the nearest of the ends and the middle keeps the
-		// relative accuracy of θ when that point is zero.
-		width := p.b - p.a
-		switch {
-		case z < -0.5:
-			theta = p.a + width/2*math.Erfc(-z/math.Sqrt2)
-		case z > 0.5:
-			theta = p.b - width/2*math.Erfc(z/math.Sqrt2)
-		default:
-			theta = p.a + width/2 + width/2*math.Erf(z/math.Sqrt2)
-		}
-		slope = width * density(z)
-		return p.inside(theta), slope, -z * slope
-	case laplace:
-		theta, slope, curvature = twoTails(math.Abs(z))
-		signed := math.Copysign(p.b, z)
-		return p.a + signed*theta, p.b * slope, signed * curvature
+	case standard:
+		p.family = normal
+	case gamma:
+		location = 0
+	}
+	p.a, p.b = location, scale
+	if !finite(location) || !finite(scale) || (scale <= 0 && p.family != uniform) {
+		return p, false
+	}
+	if p.closedForm() {
+		return p, true
+	}
+	lower, upper := p.Support()
+	ok := roomBetween(lower, upper)
+	if p.logarithmic {
+		lower, upper = math.Log(lower), math.Log(upper)
+		ok = ok && roomBetween(lower, upper)
+	}
+	if p.family == uniform {
+		p.window = window{low: edge{y: lower}, high: edge{y: upper}}
+		return p, ok && finite(upper-lower)
+	}
+	p.window = newWindow(p.unit, location, scale, lower, upper)
+	return p, ok && finite(p.window.logMass)
+}
+
+// closedForm reports whether T needs no window.
+func (p Marginal) closedForm() bool { return !p.truncated && p.family != uniform && p.family != gamma }
+
+func roomBetween(lower, upper float64) bool { return math.Nextafter(lower, math.Inf(1)) < upper }
+
+// Support returns the ends of the open interval where the density is positive.
+func (p Marginal) Support() (lower, upper float64) {
+	switch {
+	case p.family == uniform:
+		lower, upper = p.a, p.b
+	case p.logarithmic, p.family == gamma:
+		lower, upper = 0, math.Inf(1)
 	default:
-		return z, 1, 0
+		lower, upper = math.Inf(-1), math.Inf(1)
 	}
-}
-
-// invert returns T⁻¹(θ) for θ inside the support.
-func (p Marginal) invert(theta float64) float64 {
-	switch p.family {
-	case normal:
-		return (theta - p.a) / p.b
-	case lognormal:
-		return (math.Log(theta) - p.a) / p.b
-	case uniform:
-		half := (p.b - p.a) / 2
-		offset := theta - (p.a + half)
-		if math.Abs(offset) < half/2 {
-			return math.Sqrt2 * math.Erfinv(offset/half)
-		}
-		return math.Copysign(invertTwoTails(math.Log(half)-math.Log(min(theta-p.a, p.b-theta))), offset)
-	case laplace:
-		return math.Copysign(invertTwoTails(math.Abs(theta-p.a)/p.b), theta-p.a)
-	default:
-		return theta
+	if p.truncated {
+		return max(lower, p.lower), min(upper, p.upper)
 	}
-}
-
-// support returns the ends of the open interval where the density is positive.
-func (p Marginal) support() (lower, upper float64) {
-	switch p.family {
-	case lognormal:
-		return 0, math.Inf(1)
-	case uniform:
-		return p.a, p.b
-	default:
-		return math.Inf(-1), math.Inf(1)
-	}
-}
-
-// inside moves θ off a finite end of the support.
-func (p Marginal) inside(theta float64) float64 {
-	switch lower, upper := p.support(); {
-	case !finite(theta):
-		return theta
-	case theta <= lower:
-		return math.Nextafter(lower, upper)
-	case theta >= upper:
-		return math.Nextafter(upper, lower)
-	default:
-		return theta
-	}
-}
-
-// A Transform is a prior with independent components, θⱼ = Tⱼ(zⱼ).
-type Transform []Marginal
-
-// ToUser stores T(z) in theta, which may be z.
-func (t Transform) ToUser(theta, z []float64) {
-	for j, p := range t {
-		theta[j], _, _ = p.at(z[j])
-	}
-}
-
-// FromUser returns the z with T(z) = theta. It fails if a component is outside
-// its support, whose ends count as outside.
-func (t Transform) FromUser(theta []float64) ([]float64, error) {
-	if len(theta) != len(t) {
-		return nil, fmt.Errorf("the point has %d parameters but the prior has %d", len(theta), len(t))
-	}
-	z := make([]float64, len(t))
-	for j, p := range t {
-		if lower, upper := p.support(); !(lower < theta[j] && theta[j] < upper) {
-			return nil, fmt.Errorf("parameter %d is %v; its prior needs it strictly between %v and %v", j+1, theta[j], lower, upper)
-		}
-		z[j] = p.invert(theta[j])
-	}
-	return z, nil
+	return lower, upper
 }

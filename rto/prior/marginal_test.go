@@ -52,13 +52,13 @@ func TestRoundTripAndDerivatives(t *testing.T) {
 			if p.family == uniform && z > 3 {
 				continue // θ is too near 3 to tell z
 			}
-			theta, slope, curvature := p.at(z)
+			theta, slope, curvature := p.At(z)
 			if back := must(Transform{p}.FromUser([]float64{theta}))[0]; !near(back, z, 1e-12) {
 				t.Errorf("%+v: z = %v comes back as %v", p, z, back)
 			}
 			const h = 1e-5
-			ahead, slopeAhead, _ := p.at(z + h)
-			back, slopeBack, _ := p.at(z - h)
+			ahead, slopeAhead, _ := p.At(z + h)
+			back, slopeBack, _ := p.At(z - h)
 			if !near((ahead-back)/(2*h), slope, 1e-6) || !near((slopeAhead-slopeBack)/(2*h), curvature, 1e-6) {
 				t.Errorf("%+v: at z = %v, T′ = %v and T″ = %v disagree with differences", p, z, slope, curvature)
 			}
@@ -86,6 +86,14 @@ func TestErrors(t *testing.T) {
 		{errorOf(Laplace(0, math.Inf(1))), "scale is +Inf"},
 		{errorOf(Uniform(1, 1)), "bounds"},
 		{errorOf(Uniform(0, math.Inf(1))), "bounds"},
+		{errorOf(LogUniform(0, 1)), "positive and finite"},
+		{errorOf(LogUniform(-2, -1)), "positive and finite"},
+		{errorOf(Exponential(-1)), "scale is -1"},
+		{errorOf(Gamma(0, 1)), "shape is 0"},
+		{errorOf(StudentT(inf, 0, 1)), "use a normal"},
+		{errorOf(Marginal{}.Truncate(1, nan)), "the lower must be below"},
+		{errorOf(must(Gamma(2, 1)).Truncate(-1, 0)), "no probability"},
+		{errorOf(must(Uniform(0, 1)).Truncate(2, 3)), "between 0 and 1"},
 		{errorOf(Independent(one, nil)), "1 means but 0"},
 		{errorOf(Independent([]float64{0, 0}, []float64{1, -1})), "parameter 2"},
 		{errorOf(Correlated(one, mat.NewSymDense(2, nil))), "2×2"},

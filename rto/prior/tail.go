@@ -1,6 +1,10 @@
 package prior
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
 
 // logRoot2Pi is log √(2π).
 const logRoot2Pi = 0.91893853320467274178
@@ -12,12 +16,7 @@ func density(z float64) float64 { return math.Exp(-z*z/2 - logRoot2Pi) }
 // hazard φ(z)/P(Z > z), and L″ = L′·(L′ − z).
 func twoTails(z float64) (value, slope, curvature float64) {
 	if z > 6 {
-		// The continued fraction L′ = z + 1/(z + 2/(z + 3/(z + …))) neither
-		// underflows nor cancels in L′ − z.
-		excess := 0.0
-		for k := 24.0; k >= 1; k-- {
-			excess = k / (z + excess)
-		}
+		excess := hazardExcess(z)
 		slope = z + excess
 		return z*z/2 + logRoot2Pi + math.Log(slope/2), slope, slope * excess
 	}
@@ -31,12 +30,28 @@ func twoTails(z float64) (value, slope, curvature float64) {
 	return value, slope, slope * (slope - z)
 }
 
+// hazardExcess returns L′ − z for z > 6. The continued fraction
+// 1/(z + 2/(z + 3/(z + …))) neither underflows nor cancels.
+func hazardExcess(z float64) float64 {
+	excess := 0.0
+	for k := 24.0; k >= 1; k-- {
+		excess = k / (z + excess)
+	}
+	return excess
+}
+
 // invertTwoTails returns the z ≥ 0 at which [twoTails] has the given value.
 // math.Erfcinv will not do: it forms 1 − x, and so loses the tail.
 func invertTwoTails(value float64) float64 {
-	// L is convex and above both z²/2 and z·√(2/π), so Newton's method descends
-	// to the root from this start; it stops when rounding ends the descent.
-	z := min(math.Sqrt2*math.Sqrt(value), value*math.SqrtPi/math.Sqrt2)
+	switch {
+	case value < 1:
+		return math.Sqrt2 * math.Erfinv(-math.Expm1(-value))
+	case value < 700: // e⁻⁷⁰⁰ does not underflow
+		return -mathext.NormalQuantile(math.Exp(-value) / 2)
+	}
+	// L is convex and above z²/2, so Newton's method descends to the root from
+	// this start; it stops when rounding ends the descent.
+	z := math.Sqrt2 * math.Sqrt(value)
 	for {
 		at, slope, _ := twoTails(z)
 		next := z - (at-value)/slope
@@ -45,4 +60,27 @@ func invertTwoTails(value float64) float64 {
 		}
 		z = next
 	}
+}
+
+// logTailBeyond returns the tail of a normalTail from x away from the mode: the
+// density over the hazard.
+func (u unit) logTailBeyond(x float64) float64 {
+	z := math.Abs(u.shape + x)
+	return u.logDensity(x) - math.Log(z+hazardExcess(z))
+}
+
+// tailQuantile inverts logTailBeyond, which is concave. So Newton's method, after
+// a first step that overshoots, descends to the root.
+func (u unit) tailQuantile(logP float64) float64 {
+	c := math.Abs(u.shape)
+	x := 0.0
+	for step := range mostSteps {
+		hazard := c + x + hazardExcess(c+x)
+		next := x - (x*(c+x/2)+math.Log(hazard)+logP)/hazard
+		if step > 0 && !(next < x) {
+			break
+		}
+		x = next
+	}
+	return math.Copysign(x, u.shape)
 }
