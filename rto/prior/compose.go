@@ -1,11 +1,13 @@
 package prior
 
 import (
+	"context"
 	"fmt"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 )
@@ -19,7 +21,7 @@ func (t Transform) Compose(model rto.Model) rto.Model {
 		panic(fmt.Sprintf("prior: the model has %d parameters but the transform has %d", n, len(t)))
 	}
 	c := &composed{transform: append(Transform(nil), t...)}
-	c.scratch.New = func() any { return new(make([]float64, len(t))) }
+	c.scratch = &sync.Pool{New: func() any { return new(make([]float64, len(t))) }}
 	var exact bool
 	if c.inner, exact = model.(rto.Differentiable); !exact {
 		c.inner = rto.Differenced(model, t.ranges())
@@ -44,12 +46,23 @@ func (t Transform) ranges() []rto.Range {
 type composed struct {
 	inner     rto.Differentiable
 	transform Transform
-	scratch   sync.Pool // of *[]float64, for Evaluate's θ
+	scratch   *sync.Pool // of *[]float64, for Evaluate's θ
 }
 
 func (c *composed) Dims() (n, m int) { return c.inner.Dims() }
 
+func (c *composed) WithContext(ctx context.Context) rto.Model {
+	inner, ok := c.inner.(rto.Interruptible)
+	if !ok {
+		return c
+	}
+	return &composed{inner.WithContext(ctx).(rto.Differentiable), c.transform, c.scratch}
+}
+
 func (c *composed) Evaluate(y, z []float64) error {
+	if err := length.Check("z", z, len(c.transform)); err != nil {
+		return err
+	}
 	theta := c.scratch.Get().(*[]float64)
 	defer c.scratch.Put(theta)
 	c.transform.ToUser(*theta, z)
@@ -60,6 +73,9 @@ func (c *composed) Evaluate(y, z []float64) error {
 }
 
 func (c *composed) Linearize(y, z []float64, reuse rto.Linearization) (rto.Linearization, error) {
+	if err := length.Check("z", z, len(c.transform)); err != nil {
+		return nil, err
+	}
 	var l *chain
 	if earlier, ok := reuse.(interface{ storage() *chain }); ok {
 		l = earlier.storage()
@@ -67,7 +83,6 @@ func (c *composed) Linearize(y, z []float64, reuse rto.Linearization) (rto.Linea
 		n := len(z)
 		l = &chain{theta: make([]float64, n), slope: make([]float64, n), curvature: make([]float64, n)}
 	}
-	checkLengths(len(c.transform), l.theta, z)
 	for j := range c.transform {
 		l.theta[j], l.slope[j], l.curvature[j] = c.transform[j].At(z[j])
 	}

@@ -1,6 +1,10 @@
 package prior
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/rtolab/rtolab/internal/numeric/length"
+)
 
 // A Transform is a prior with independent components, θⱼ = Tⱼ(zⱼ).
 type Transform []Marginal
@@ -32,7 +36,6 @@ func (t Transform) FromUser(theta []float64) ([]float64, error) {
 
 // checkLengths panics unless both vectors have n elements.
 func checkLengths(n int, dst, x []float64) {
-	if len(dst) != n || len(x) != n {
-		panic(fmt.Sprintf("prior: vectors of length %d and %d for a prior of %d parameters", len(dst), len(x), n))
-	}
+	length.Must("the prior's result", dst, n)
+	length.Must("the prior's argument", x, n)
 }
