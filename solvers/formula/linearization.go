@@ -1,79 +1,53 @@
 package formula
 
-import (
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+import "github.com/rtolab/rtolab/solvers/internal/symbolic"
 
-	"github.com/rtolab/rtolab/internal/numeric/vec"
-)
+// products lets a linearization embed a type and still have a method of its name.
+type products = symbolic.Jacobian
 
-// A linearization forms the whole Jacobian when it is first asked for a
-// product: in reverse mode that costs only a few evaluations.
+// A linearization forms the Jacobian when it is first asked for a product: in
+// reverse mode that costs only a few evaluations.
 type linearization struct {
-	tape
-	model   *Model
-	columns []float64 // ∇Fᵀ, n×rows
-	formed  bool
+	*products
+	model  *Model
+	inputs []float64
+	tape   *symbolic.Tape
 }
 
-func (l *linearization) form() {
-	if l.formed {
-		return
-	}
-	if l.columns == nil {
-		l.columns = make([]float64, l.model.n*l.rows)
-	}
-	for first, end := 0, 0; first < l.rows; first = end {
-		end = l.run(first, l.model.gradient.count)
-		for j, result := range l.model.gradient.results {
-			l.store(l.columns[j*l.rows:][first:end], result)
+func newLinearization(m *Model) *linearization {
+	l := &linearization{model: m, inputs: make([]float64, 2*m.n)}
+	l.tape = m.program.NewTape(l.inputs, min(m.rows, symbolic.Block))
+	l.products = symbolic.NewJacobian(m.slots, m.n, m.rows, l.form)
+	return l
+}
+
+// form is a [symbolic.Former].
+func (l *linearization) form(panel []float64, stride, first, end int) error {
+	for from := first; from < end; from += symbolic.Block {
+		to := min(from+symbolic.Block, end)
+		l.tape.Run(l.model.gradient, from, to)
+		for j, result := range l.model.gradient.Results {
+			l.tape.Store(panel[j*stride:][from-first:to-first], result)
 		}
-	}
-	l.formed = true
-}
-
-func (l *linearization) Apply(dy, du []float64) error {
-	l.form()
-	clear(dy)
-	vec.AddRows(dy, dy, l.columns, l.rows, du)
-	return nil
-}
-
-func (l *linearization) ApplyAdjoint(du, dy []float64) error {
-	l.form()
-	vec.DotRows(du, l.columns, l.rows, dy)
-	return nil
-}
-
-func (l *linearization) ApplyBatch(dy, du *mat.Dense) error {
-	l.form()
-	dy.Zero()
-	in, out := du.RawMatrix(), dy.RawMatrix()
-	vec.MulAdd(in.Rows, l.rows, in.Cols, 1, in.Data, in.Stride, l.columns, l.rows, out.Data, out.Stride)
-	return nil
-}
-
-func (l *linearization) Jacobian(dst *mat.Dense) error {
-	l.form()
-	for j := range l.model.n {
-		dst.SetCol(j, l.columns[j*l.rows:(j+1)*l.rows])
 	}
 	return nil
 }
 
 func (l *linearization) ApplyHessian(dst, weights, du []float64) error {
 	m := l.model
+	for _, n := range []int{len(dst), len(du)} {
+		if err := l.Check(n, len(weights)); err != nil {
+			return err
+		}
+	}
 	copy(l.inputs[m.n:], du)
-	l.done = min(l.done, m.gradient.count)
+	l.tape.ForgetAfter(m.gradient)
 	clear(dst)
-	for first, end := 0, 0; first < l.rows; first = end {
-		end = l.run(first, m.hessian.count)
-		for j, result := range m.hessian.results {
-			if value := l.values[result]; l.nodes[result].scalar {
-				dst[j] += value[0] * floats.Sum(weights[first:end])
-			} else {
-				dst[j] += vec.Dot(value, weights[first:end])
-			}
+	for first := 0; first < m.rows; first += symbolic.Block {
+		end := min(first+symbolic.Block, m.rows)
+		l.tape.Run(m.hessian, first, end)
+		for j, result := range m.hessian.Results {
+			m.slots[j].AddAdjoint(dst, l.tape.Value(result), weights[first:end], first)
 		}
 	}
 	return nil

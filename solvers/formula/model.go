@@ -1,137 +1,69 @@
-// Package formula makes a forward model of an expression in parameters and
-// data columns, such as b1*(1 - exp(-b2*x)), with exact first and second
-// derivatives. Each row of the data is one observation.
-//
-// The operators are + - * / and ^ (or **). A power groups from the right and
-// binds tighter than a sign, so -x^2 is -(x^2). pi (or π) is the only constant.
-// Names are case-sensitive and may hold any letters, digits, underscores and
-// inner dots. The functions are
-//
-//	exp expm1 log (or ln) log10 log2 log1p sqrt cbrt abs sign erf erfc
-//	sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh
-//	pow(a, b) atan2(y, x) hypot(a, b) min(a, b) max(a, b)
-//
-// and arcsin and its like may be spelled out. Values follow IEEE arithmetic,
-// so x*log(x) is undefined at x = 0. In a derivative a zero factor annuls an
-// infinite one, so x^b and sqrt(b*x) have the derivative 0 in b at x = 0. At
-// a corner of abs, min or max the derivative is the mean of the two slopes.
 package formula
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 	"sync"
 
-	"github.com/rtolab/rtolab/internal/input/suggest"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/solvers/internal/symbolic"
 )
-
-// A Column is a named variable with one value for each row.
-type Column struct {
-	Name   string
-	Values []float64
-}
 
 // A Model is an expression bound to its parameters and data. It is an
 // [rto.Differentiable], whose linearizations are each an [rto.Jacobianer], an
 // [rto.BatchApplier] and an [rto.HessianApplier]. Where the expression has no
 // finite value, the observation is not finite.
+//
+// Beside the data, a model holds at most 256 MB of columns computed from them,
+// and a linearization at most 128 MB of derivatives, however many rows there are.
 type Model struct {
-	nodes                    []node
 	n, rows                  int
-	value, gradient, hessian stage
+	slots                    []symbolic.Slot
+	program                  *symbolic.Program // its inputs are u, then the Hessian's direction
+	value, gradient, hessian *symbolic.Stage
 	spare                    sync.Pool // of *linearization, for Evaluate
-}
-
-// A stage is the nodes that hold a result, and how long a prefix of the graph
-// computes them.
-type stage struct {
-	results []int
-	count   int
 }
 
 // New binds each variable of e to the parameter or the column of that name.
 // The model's parameters are in the order given. A fault that has a place in
-// the expression is an [*Error].
+// the expression is an [*Error]. A [Binding] offers more kinds of variable.
 func New(e *Expression, parameters []string, columns []Column, rows int) (*Model, error) {
-	n := len(parameters)
-	if n < 1 || rows < 1 {
+	if n := len(parameters); n < 1 || rows < 1 {
 		return nil, fmt.Errorf("a formula needs at least one parameter and one row of data, not %d and %d", n, rows)
 	}
-	g := newGraph()
-	variables, err := bind(g, e, parameters, columns, rows)
+	b := Binding{Rows: rows}
+	for _, name := range parameters {
+		b.Parameters = append(b.Parameters, Parameter{Name: name})
+	}
+	for _, c := range columns {
+		b.Columns = append(b.Columns, Column{Name: c.Name, Values: slices.Clone(c.Values)})
+	}
+	return b.Bind(e)
+}
+
+func newModel(scope *symbolic.Scope, e *Expression, rows int) (*Model, error) {
+	value, err := scope.Insert(e.tree())
 	if err != nil {
 		return nil, err
 	}
-	terms := g.insert(e, variables, opMultiply)
-	for i, t := range e.terms {
-		if row := slices.IndexFunc(g.nodes[terms[i]].known, math.IsNaN); row >= 0 {
-			return nil, e.errorAt(t.position, "this has no value in data row %d, whatever the parameters are", row+1)
-		}
-	}
-	m := &Model{n: n, rows: rows}
-	m.value = stage{terms[len(terms)-1:], len(g.nodes)}
-	m.gradient.results = g.gradient(m.value.results[0], n)
-	m.gradient.count = len(g.nodes)
+	m := &Model{n: scope.Inputs(), rows: rows, slots: scope.Slots()}
+	inputs := symbolic.Nodes(m.slots)
+	gradient := scope.Gradient(value, inputs)
 	// The Hessian's action is the gradient of the slope along a direction.
-	slope := g.number(0)
-	for j, partial := range m.gradient.results {
-		slope = g.apply(opAdd, slope, g.apply(opChain, g.input(n+j), partial))
+	direction, slope := scope.Reserve(m.n), scope.Number(0)
+	for j, slot := range m.slots {
+		slope = scope.AddProduct(slope, scope.Input(direction+slot.First, slot.Index), gradient[j])
 	}
-	m.hessian.results = g.gradient(slope, n)
-	m.hessian.count = len(g.nodes)
-	m.nodes = g.nodes
+	m.program = scope.Compile([]symbolic.Node{value}, gradient, scope.Gradient(slope, inputs))
+	m.value, m.gradient, m.hessian = &m.program.Stages[0], &m.program.Stages[1], &m.program.Stages[2]
 	return m, nil
 }
 
-// bind adds the variables to g, parameters first, and returns their nodes.
-func bind(g *graph, e *Expression, parameters []string, columns []Column, rows int) (map[string]int, error) {
-	variables := map[string]int{}
-	for j, name := range parameters {
-		if _, taken := variables[name]; taken {
-			return nil, fmt.Errorf("two parameters are named %q", name)
-		}
-		if isPi(name) {
-			return nil, fmt.Errorf("%s is the constant 3.14159...; give the parameter another name", name)
-		}
-		variables[name] = g.input(j)
-	}
-	names := slices.Clone(parameters)
-	for _, c := range columns {
-		if _, taken := variables[c.Name]; taken {
-			return nil, fmt.Errorf("the column %q has the name of a parameter or of another column; rename one", c.Name)
-		}
-		if len(c.Values) != rows {
-			return nil, fmt.Errorf("the column %q has %d values but there are %d rows", c.Name, len(c.Values), rows)
-		}
-		variables[c.Name] = g.column(slices.Clone(c.Values))
-		names = append(names, c.Name)
-	}
-	for _, v := range e.Variables() {
-		if _, ok := variables[v.Name]; !ok {
-			return nil, e.errorAt(v.Position, "%s is neither a parameter nor a data column; %s", v.Name, nameHint(v.Name, names))
-		}
-	}
-	return variables, nil
-}
-
-func nameHint(name string, names []string) string {
-	if name == "e" {
-		return "for a power of e, write exp(...)"
-	}
-	if _, ok := function(name); ok {
-		return "for the function, write " + name + "(...)"
-	}
-	if nearest, ok := suggest.Nearest(name, append(slices.Clip(names), "pi")); ok {
-		return "did you mean " + nearest + "?"
-	}
-	return "the names are " + strings.Join(names, ", ")
-}
-
-// Dims returns the numbers of parameters and of rows.
+// Dims returns the length of u and the number of rows.
 func (m *Model) Dims() (n, rows int) { return m.n, m.rows }
+
+// Uses returns, in order, the entries of u that the expression names.
+func (m *Model) Uses() []int { return symbolic.Entries(m.slots) }
 
 // Evaluate stores the expression's value in each row in y.
 func (m *Model) Evaluate(y, u []float64) error {
@@ -145,13 +77,18 @@ func (m *Model) Evaluate(y, u []float64) error {
 func (m *Model) Linearize(y, u []float64, reuse rto.Linearization) (rto.Linearization, error) {
 	l, ok := reuse.(*linearization)
 	if !ok || l.model != m {
-		l = &linearization{model: m, tape: tape{nodes: m.nodes, rows: m.rows, inputs: make([]float64, 2*m.n)}}
+		l = newLinearization(m)
 	}
-	copy(l.inputs[:m.n], u)
-	l.done, l.formed = 0, false
-	for first, end := 0, 0; first < m.rows; first = end {
-		end = l.run(first, m.value.count)
-		l.store(y[first:end], m.value.results[0])
+	if err := l.Check(len(u), len(y)); err != nil {
+		return nil, err
+	}
+	copy(l.inputs, u)
+	l.tape.Forget()
+	l.Forget()
+	for first := 0; first < m.rows; first += symbolic.Block {
+		end := min(first+symbolic.Block, m.rows)
+		l.tape.Run(m.value, first, end)
+		l.tape.Store(y[first:end], m.value.Results[0])
 	}
 	return l, nil
 }

@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/solvers/internal/symbolic"
 )
 
 func check(t testing.TB, err error) {
@@ -52,18 +54,15 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 		"a*(1 - exp(-b*x))", "(a + b*x)/(1 + a*x^2)", "x^b - a", "(a*x)^b", "a^(b*x)", "(a - x)^3*(b + x)^-2",
 		"(a*x)^0.5 + (b*x)^2.5", "a*b/x", "a*b", "a", "x", "x/a - (x - b)*(b*x - x*b + a)",
 	}
-	for _, d := range operations[opPower:] {
-		switch {
-		case d.name == "acosh":
-			texts = append(texts, "acosh(1 + a*b*x)")
-		case len(d.partials) == 1:
-			texts = append(texts, d.name+"(a*b*x)")
-		default:
-			texts = append(texts, d.name+"(a*x, b^2*x)", d.name+"(b*x, a)", d.name+"(a, b*x)")
-		}
+	texts = append(texts, "acosh(1 + a*b*x)", "if(x < 1, a*sqrt(1.01 - x)*b, log(b*(x - 0.99))*a^2)", "(x > 1 and a < b)*a*b")
+	for name := range strings.FieldsSeq("exp expm1 log log10 log2 log1p sqrt cbrt abs sign erf erfc sin cos tan asin acos atan sinh cosh tanh asinh atanh") {
+		texts = append(texts, name+"(a*b*x)")
+	}
+	for name := range strings.FieldsSeq("pow atan2 hypot min max") {
+		texts = append(texts, name+"(a*x, b^2*x)", name+"(b*x, a)", name+"(a, b*x)")
 	}
 	// The rows fill two blocks and leave one over.
-	const rows, h = 2*blockRows + 1, 1e-6
+	const rows, h = 2*symbolic.Block + 1, 1e-6
 	for _, text := range texts {
 		m := mustCompile(t, text, span(rows, 0.8, 1.4)...)
 		u := []float64{0.3, 0.9}
@@ -111,6 +110,11 @@ func TestEdgeCases(t *testing.T) {
 		{"exp(b*log(x))", 0, 2, 0, 0, 0, 0},
 		{"a/(1 + exp(-b*x))", 2, 1, -1000, 0, 0, 0},
 		{"tanh(a*x)", 1, 0, 1000, 1, 0, 0},
+		{"if(x > 0, a*log(b*x), b)", 2, 3, -1, 3, 0, 1},
+		{"if(x > 0, a*log(x), b)", 2, 3, 0, 3, 0, 1},
+		{"if(a > 0, sqrt(a)*x, b*b)^2", -1, 3, 1, 81, 0, 108},
+		{"if(a == b, x*a, x/(a - b))", 2, 2, 3, 6, 3, 0},
+		{"if(x > 0 and log(a*x) < 1, a, b)", 2, 3, -1, 3, 0, 1},
 		{"abs(a) + max(b, x)", 0, 1, 1, 1, 0, 0.5},
 	} {
 		// One row makes the data a scalar, which compiles differently.
@@ -127,7 +131,7 @@ func TestEdgeCases(t *testing.T) {
 }
 
 func TestUndefinedStaysUndefined(t *testing.T) {
-	for _, text := range []string{"log(a*x)", "(a + x)^b", "x*log(a)", "0*sqrt(a)", "1/(a + 1)", "exp(log(a) + x)", "(x - 2)^b"} {
+	for _, text := range []string{"log(a*x)", "(a + x)^b", "x*log(a)", "0*sqrt(a)", "1/(a + 1)", "exp(log(a) + x)", "(x - 2)^b", "log(a) < 1", "if(log(a) < x, 1, 2)", "not sqrt(a)"} {
 		if y, _, _ := derivatives(t, mustCompile(t, text, 0, 1), -1, 0.5); finite(y[0]) {
 			t.Errorf("%s = %v at a = -1, b = 0.5, x = 0", text, y[0])
 		}
@@ -135,7 +139,7 @@ func TestUndefinedStaysUndefined(t *testing.T) {
 }
 
 func TestProductsInReusedStorage(t *testing.T) {
-	const rows = blockRows + 7
+	const rows = symbolic.Block + 7
 	x := span(rows, 0, 2)
 	m := mustCompile(t, "a*exp(b*x)", x...)
 	y, dy, du, w := make([]float64, rows), make([]float64, rows), make([]float64, 2), weights(rows)
@@ -168,18 +172,7 @@ func TestProductsInReusedStorage(t *testing.T) {
 	}
 }
 
-func TestWorkIsShared(t *testing.T) {
-	m := mustCompile(t, "exp(a*sin(x)^2) + b/exp(sin(x)^2*a)", 1, 2)
-	var run []string
-	for _, n := range m.nodes[:m.value.count] {
-		if n.op >= 0 {
-			run = append(run, operations[n.op].name)
-		}
-	}
-	if want := []string{"*", "exp", "/", "+"}; !slices.Equal(run, want) {
-		t.Errorf("each evaluation runs %v, want %v", run, want)
-	}
-}
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // BenchmarkGauss compares the tape with the same function compiled by Go.
 func BenchmarkGauss(b *testing.B) {

@@ -63,7 +63,7 @@ func nistModel(t testing.TB, text string, n int, x []float64) *Model {
 	for j := range n {
 		names = append(names, fmt.Sprint("b", j+1))
 	}
-	m, err := New(e, names, []Column{{"x", x}}, len(x))
+	m, err := New(e, names, []Column{{Name: "x", Values: x}}, len(x))
 	check(t, err)
 	return m
 }

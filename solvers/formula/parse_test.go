@@ -14,7 +14,7 @@ func compile(text string, x ...float64) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return New(e, []string{"a", "b"}, []Column{{"x", x}}, len(x))
+	return New(e, []string{"a", "b"}, []Column{{Name: "x", Values: x}}, len(x))
 }
 
 func mustCompile(t testing.TB, text string, x ...float64) *Model {
@@ -32,24 +32,28 @@ func near(got, want, tolerance float64) bool {
 
 func TestGrammar(t *testing.T) {
 	for text, want := range map[string]float64{ // at a = 2, b = 3, x = 5
-		"a + b*x":               17,
-		"a - b - x":             -6,
-		"x / a / a":             1.25,
-		"a^b^a":                 512,
-		"a**b**a":               512,
-		"-a^2":                  -4,
-		"(-a)^2":                4,
-		"a^-b":                  0.125,
-		"a^-a*b":                0.75,
-		"a*-b":                  -6,
-		"- -+a":                 2,
-		"1.5e1 + .5 + 2.E-1":    15.7,
-		"pi + π":                2 * math.Pi,
-		"ln(exp(a))":            2,
-		"arctan(a - 1)":         math.Pi / 4,
-		"max(a, x) - min(a, b)": 3,
-		"pow(x,\r\n\ta)":        25,
-		"a^17 + x^0 + b^0":      131074,
+		"a + b*x":                   17,
+		"a - b - x":                 -6,
+		"x / a / a":                 1.25,
+		"a^b^a":                     512,
+		"a**b**a":                   512,
+		"-a^2":                      -4,
+		"(-a)^2":                    4,
+		"a^-b":                      0.125,
+		"a^-a*b":                    0.75,
+		"a*-b":                      -6,
+		"- -+a":                     2,
+		"1.5e1 + .5 + 2.E-1":        15.7,
+		"pi + π":                    2 * math.Pi,
+		"ln(exp(a))":                2,
+		"arctan(a - 1)":             math.Pi / 4,
+		"max(a, x) - min(a, b)":     3,
+		"pow(x,\r\n\ta)":            25,
+		"1 + a < b or x >= 5":       1,
+		"not a == 2 or b != 3":      0,
+		"a > b and b > x or a <= 2": 1,
+		"if(a - 2, 1, `x`)":         5,
+		"a^17 + x^0 + b^0":          131074,
 	} {
 		y := []float64{0}
 		if err := mustCompile(t, text, 5).Evaluate(y, []float64{2, 3}); err != nil || !near(y[0], want, 1e-14) {
@@ -59,11 +63,14 @@ func TestGrammar(t *testing.T) {
 }
 
 func TestVariables(t *testing.T) {
-	e, err := Parse("β₁*exp(-κ*Sepal.Length) + pi*β₁ + max + 温度")
+	e, err := Parse("β₁*exp(-κ*Sepal.Length) + pi*β₁ + max + 温度 + ('a' == `the arm`)")
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := []Variable{{"β₁", 1}, {"κ", 9}, {"Sepal.Length", 11}, {"max", 35}, {"温度", 41}}
+	want := []Variable{
+		{Name: "β₁", Position: 1}, {Name: "κ", Position: 9}, {Name: "Sepal.Length", Position: 11},
+		{Name: "max", Position: 35}, {Name: "温度", Position: 41}, {Name: "the arm", Position: 54, Text: true},
+	}
 	if got := e.Variables(); !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -91,7 +98,7 @@ func TestErrors(t *testing.T) {
 		{"a*exp", 3, "exp(...)"},
 		{"e^x", 1, "exp(...)"},
 		{"a*X", 3, "did you mean x?"},
-		{"a*speed", 3, "a, b, x"},
+		{"a*speed", 3, "the parameters are a, b; the columns are x"},
 		{"a*(1 + x", 3, "never closed"},
 		{"a)", 2, "closes nothing"},
 		{"a* ", 3, "ends too soon"},
@@ -100,6 +107,16 @@ func TestErrors(t *testing.T) {
 		{"0,5*a", 2, "decimals"},
 		{"log(x, 2)", 1, "one argument"},
 		{"min(x)", 1, "two arguments"},
+		{"a < x < b", 7, "chained"},
+		{"a > 0 && b > 0", 7, "with and"},
+		{"if(a, b)", 1, "three arguments"},
+		{"a*`x", 3, "never closed"},
+		{"a*'x y'", 3, "`x y`"},
+		{"a*Elapsed time", 11, "`Elapsed time`"},
+		{"x == 'one'", 1, "not a text column"},
+		{"a[1 + x]", 1, "round brackets"},
+		{"a['b' c]", 2, "one label"},
+		{"if(x < 0, a*log(x), b)", 13, "row 2"},
 		{"1.2.3", 1, "not a number"},
 		{"1e999", 1, "too large"},
 		{"a*log(x)", 3, "row 2"},
@@ -141,8 +158,8 @@ func TestBindingErrors(t *testing.T) {
 		{nil, nil, "at least one parameter"},
 		{[]string{"a", "a"}, nil, "two parameters"},
 		{[]string{"a", "pi"}, nil, "constant"},
-		{[]string{"a"}, []Column{{"a", []float64{1}}}, "rename"},
-		{[]string{"a"}, []Column{{"x", []float64{1, 2}}}, "2 values"},
+		{[]string{"a"}, []Column{{Name: "a", Values: []float64{1}}}, "rename"},
+		{[]string{"a"}, []Column{{Name: "x", Values: []float64{1, 2}}}, "2 values"},
 	} {
 		if _, err := New(e, c.parameters, c.columns, 1); err == nil || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("got %v, want %q", err, c.says)
@@ -153,18 +170,19 @@ func TestBindingErrors(t *testing.T) {
 // FuzzFormula holds that any text gives an error with a place, or a model that
 // runs and whose rows do not depend on one another.
 func FuzzFormula(f *testing.F) {
-	for _, text := range []string{"a*(1 - exp(-b*x))", "-x^-a**2.5e0", "max(a, x)/hypot(b, pi)", "2x[−", "sqrt(x*a)^3"} {
+	for _, text := range []string{"a*(1 - exp(-b*x))", "-x^-a**2.5e0", "max(a, x)/hypot(b, pi)", "2x[−", "sqrt(x*a)^3", "if(not -x < `a` or b, 1, 2)"} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		m, err := compile(text, 0, 2, 0.5, 2)
 		if err != nil {
 			var fault *Error
-			if !errors.As(err, &fault) || fault.Position < 1 || fault.Position > len([]rune(text))+1 || strings.Count(err.Error(), "\n") != 2 {
+			if !errors.As(err, &fault) || fault.Position < 1 || fault.Position > len([]rune(text))+1 || strings.Count(err.Error(), "\n") < 2 {
 				t.Fatalf("a malformed error: %q", err)
 			}
 			return
 		}
+		checkCanonical(t, text)
 		y, jacobian, _ := derivatives(t, m, 0.7, -1.3)
 		for _, row := range [][]float64{y, jacobian[0], jacobian[1]} {
 			if row[1] != row[3] && !(math.IsNaN(row[1]) && math.IsNaN(row[3])) {

@@ -1,4 +1,4 @@
-package formula
+package symbolic
 
 import (
 	"fmt"
@@ -66,6 +66,7 @@ func cells(text string) (n int) {
 	return n
 }
 
-func (e *Expression) errorAt(position int, format string, args ...any) error {
+// ErrorAt returns an [*Error] at the given character of e.
+func (e *Expression) ErrorAt(position int, format string, args ...any) error {
 	return &Error{Expression: e.text, Position: position, Message: fmt.Sprintf(format, args...)}
 }
