@@ -18,6 +18,11 @@ type Counts struct {
 	Products int
 }
 
+func (c *Counts) add(more Counts) {
+	c.Forward += more.Forward
+	c.Products += more.Products
+}
+
 // An Evaluator computes the whitened forward model G and its derivatives, for
 // one goroutine and without allocating. Derivatives are taken at the point
 // last evaluated. Methods return [ErrUndefined] for a non-finite result.

@@ -12,27 +12,31 @@ import (
 
 // Noise is the Gaussian N(0, S·Sᵀ) that is added to the observations.
 type Noise struct {
-	sigma []float64          // S when it is diagonal
-	root  *linalg.Triangular // S otherwise
+	sigma  []float64          // S when it is diagonal
+	root   *linalg.Triangular // S otherwise
+	logDet float64            // log det S
 }
 
 // IndependentNoise has the standard deviation sigma[i] in observation i.
 func IndependentNoise(sigma []float64) (*Noise, error) {
+	noise := &Noise{sigma: append([]float64(nil), sigma...)}
 	for i, s := range sigma {
 		if !(s > 0) || math.IsInf(s, 0) {
 			return nil, fmt.Errorf("the noise level of observation %d is %v; it must be positive and finite", i+1, s)
 		}
+		noise.logDet += math.Log(s)
 	}
-	return &Noise{sigma: append([]float64(nil), sigma...)}, nil
+	return noise, nil
 }
 
 // CorrelatedNoise has the given covariance matrix.
 func CorrelatedNoise(covariance mat.Symmetric) (*Noise, error) {
 	root, ok := linalg.Cholesky(covariance)
-	if !ok {
+	var factored mat.Cholesky
+	if !ok || !factored.Factorize(covariance) {
 		return nil, errors.New("the noise covariance is not positive definite")
 	}
-	return &Noise{root: root}, nil
+	return &Noise{root: root, logDet: factored.LogDet() / 2}, nil
 }
 
 func (s *Noise) size() int {

@@ -17,7 +17,7 @@ type Sampler interface {
 type Proposal struct {
 	Status Status
 	// LogWeight is log(target/proposal density) up to a constant, and −Inf
-	// unless the solve converged.
+	// unless the Status is Converged.
 	LogWeight float64
 	// Reversed reports that the determinant of the sampler's map has the other
 	// sign than at the MAP point: the map is not invertible, and the weights
@@ -26,7 +26,13 @@ type Proposal struct {
 	Residual   float64 // the norm of the residual where the solve stopped
 	Iterations int
 	Counts
+	// Component is the mode of a [Mixture] that made the proposal, from 0.
+	Component int
 }
+
+// Failed reports whether the solve went wrong. A [Disowned] proposal has the
+// weight zero too, but has not failed.
+func (p Proposal) Failed() bool { return p.Status != Converged && p.Status != Disowned }
 
 // A Status says why a solve stopped.
 type Status int
@@ -38,20 +44,9 @@ const (
 	Stalled               // no step reduced the residual
 	Singular              // the map's Jacobian is singular at the solution
 	Undefined             // the model is not finite where the solve needed it
+	Disowned              // the solve ended where another mode of a [Mixture] makes the proposals
 )
 
 func (s Status) String() string {
-	return [...]string{"converged", "iteration limit", "stalled", "singular", "undefined"}[s]
-}
-
-// A Mode is the result of a MAP search: the paper's reference point.
-type Mode struct {
-	V, U []float64 // the point, whitened and not
-	F, G []float64 // F(U) and G(V)
-	// Distance is the Gauss-Newton estimate of how far the true mode still is,
-	// in posterior standard deviations.
-	Distance   float64
-	Status     Status
-	Iterations int
-	Counts
+	return [...]string{"converged", "iteration limit", "stalled", "singular", "undefined", "disowned"}[s]
 }

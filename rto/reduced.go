@@ -15,7 +15,9 @@ import (
 //
 // It works in the unwhitened u = ζ + X·(v_r − ξ_r), with X = S_pr·Φ and the
 // prior draw ζ = mean + S_pr·ξ, so that the prior is applied once a draw.
-// Matrices hold one vector a row.
+// Under a wide prior those two terms nearly cancel, so later points of a solve
+// are measured from its first, and share its rounding. Matrices hold one vector
+// a row.
 type reduced struct {
 	e *Evaluator
 
@@ -24,8 +26,11 @@ type reduced struct {
 	left           []float64  // S_obs⁻ᵀ·Ψ
 	xMatrix, image *mat.Dense // X and ∇F·X; nil at rank 0
 
-	zeta, xiR    []float64
-	shift, theta []float64 // v_r − ξ_r and Θ at the last residual
+	xiR []float64
+	// A point is u = base + X·(v_r − baseR): from ζ and ξ_r until anchored.
+	base, baseR  []float64
+	anchored     bool
+	shift, theta []float64 // v_r − baseR and Θ at the last residual
 }
 
 func newReduced(p *Problem, s *Subspace) *reduced {
@@ -35,7 +40,8 @@ func newReduced(p *Problem, s *Subspace) *reduced {
 		e: p.NewEvaluator(), lambda: s.Lambda, shrink: make([]float64, r),
 		phi: slices.Concat(s.Phi...), x: make([]float64, r*n),
 		psi: slices.Concat(s.Psi...), left: slices.Concat(s.Psi...),
-		zeta: make([]float64, n), xiR: make([]float64, r), shift: make([]float64, r), theta: make([]float64, r),
+		base: make([]float64, n), baseR: make([]float64, r),
+		xiR: make([]float64, r), shift: make([]float64, r), theta: make([]float64, r),
 	}
 	for i, lambda := range s.Lambda {
 		sys.shrink[i] = 1 / math.Hypot(1, lambda)
@@ -51,13 +57,20 @@ func newReduced(p *Problem, s *Subspace) *reduced {
 // split fixes the system of the reference draw ξ.
 func (s *reduced) split(xi []float64) {
 	vec.DotRows(s.xiR, s.phi, len(xi), xi)
-	s.e.problem.Unwhiten(s.zeta, xi)
+	s.e.problem.Unwhiten(s.base, xi)
+	copy(s.baseR, s.xiR)
+	s.anchored = false
 }
 
 // Residual stores Θ − ξ_r in r.
 func (s *reduced) Residual(r, vr []float64) error {
-	vec.Axpby(s.shift, 1, vr, -1, s.xiR)
-	vec.AddRows(s.e.U, s.zeta, s.x, len(s.zeta), s.shift)
+	vec.Axpby(s.shift, 1, vr, -1, s.baseR)
+	vec.AddRows(s.e.U, s.base, s.x, len(s.base), s.shift)
+	if !s.anchored {
+		copy(s.base, s.e.U)
+		copy(s.baseR, vr)
+		s.anchored = true
+	}
 	if err := s.e.Update(); err != nil {
 		return err
 	}

@@ -2,12 +2,15 @@ package rto
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/numeric/random"
 )
+
+var errSVD = errors.New("the SVD of the Jacobian did not converge")
 
 // A Subspace is the reduced SVD ∇G(v_ref) = Ψ·Λ·Φᵀ, or its leading part.
 type Subspace struct {

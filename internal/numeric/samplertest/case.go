@@ -7,6 +7,7 @@ import (
 	"encoding/csv"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -187,4 +188,15 @@ func column(t testing.TB, table, name string) (values []float64) {
 		values = append(values, Must(strconv.ParseFloat(row[j], 64))(t))
 	}
 	return values
+}
+
+// ReadColumns returns the columns of a CSV file of numbers under a header.
+func ReadColumns(t testing.TB, path string) (columns [][]float64) {
+	t.Helper()
+	table := string(Must(os.ReadFile(path))(t))
+	header, _, _ := strings.Cut(table, "\n")
+	for name := range strings.SplitSeq(strings.TrimSpace(header), ",") {
+		columns = append(columns, column(t, table, name))
+	}
+	return columns
 }

@@ -1,6 +1,7 @@
 package rto
 
 import (
+	"math"
 	"slices"
 
 	"github.com/rtolab/rtolab/internal/numeric/linalg"
@@ -20,9 +21,14 @@ func (k *krylovModel) update(e *Evaluator, v []float64) error {
 	return k.at.Evaluate(v)
 }
 
-func (k *krylovModel) solve(v, g []float64, damping float64) (modeStep, error) {
+func (k *krylovModel) solve(step *modeStep, v, g []float64, damping float64) error {
+	// The squared gradient at which the step is good to three digits, or has met
+	// rounding.
+	const accurate, rounding = 1e-6, 1e-28
 	n, m := len(v), len(g)
-	step := modeStep{make([]float64, n), make([]float64, m), damping}
+	clear(step.dv)
+	clear(step.dg)
+	step.damping = damping
 	misfit, gradient := slices.Clone(g), make([]float64, n)
 	direction, image := make([]float64, n), make([]float64, m)
 	var first, previous float64
@@ -31,7 +37,7 @@ func (k *krylovModel) solve(v, g []float64, damping float64) (modeStep, error) {
 	for iteration := range 20 * (min(n, m) + 1) {
 		k.counts.Products += 2
 		if err := k.at.ApplyAdjoint(gradient, misfit); err != nil {
-			return step, err
+			return err
 		}
 		vec.Axpy(gradient, 1, v)
 		vec.Axpy(gradient, 1+damping, step.dv)
@@ -42,14 +48,14 @@ func (k *krylovModel) solve(v, g []float64, damping float64) (modeStep, error) {
 			beta = size / previous
 		}
 		// Every eigenvalue is at least 1, so the gradient bounds the error in dv.
-		if distance := step.distance(); size <= 1e-6*distance*distance || size <= 1e-28*first {
+		if distance := step.distance(); size <= accurate*distance*distance || size <= rounding*first {
 			break
 		}
 		for i := range direction {
 			direction[i] = beta*direction[i] - gradient[i]
 		}
 		if err := k.at.Apply(image, direction); err != nil {
-			return step, err
+			return err
 		}
 		alpha := size / ((1+damping)*vec.Dot(direction, direction) + vec.Dot(image, image))
 		vec.Axpy(step.dv, alpha, direction)
@@ -57,7 +63,12 @@ func (k *krylovModel) solve(v, g []float64, damping float64) (modeStep, error) {
 		vec.Axpy(misfit, alpha, image)
 		previous = size
 	}
-	return step, nil
+	return nil
 }
 
 func (*krylovModel) length(dv []float64) float64 { return linalg.Norm(dv) }
+
+func (*krylovModel) reset() {}
+
+// logDet is unknown: it would take an SVD.
+func (*krylovModel) logDet() float64 { return math.NaN() }
