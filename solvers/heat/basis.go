@@ -1,8 +1,8 @@
 package heat
 
 import (
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
-	"github.com/rtolab/rtolab/solvers/heat/internal/strips"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/strips"
 )
 
 // A basis is a sequence of fields z₀, z₁, …, one for each term of the series.

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/numeric/vec"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 // A batch is the storage of products that go through the sensors' own bases,

@@ -13,8 +13,8 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
-	"github.com/rtolab/rtolab/solvers/heat/internal/speed"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/speed"
 )
 
 // paperProblem returns the paper's inverse problem on a mesh. Its truth is the

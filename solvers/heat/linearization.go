@@ -2,8 +2,8 @@ package heat
 
 import (
 	"github.com/rtolab/rtolab/internal/numeric/vec"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
-	"github.com/rtolab/rtolab/solvers/heat/internal/strips"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/strips"
 )
 
 // A linearization is the model solved at one u.

@@ -15,8 +15,8 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/cpu"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
-	"github.com/rtolab/rtolab/solvers/heat/internal/strips"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/strips"
 )
 
 // A Model maps u = log κ, one value an element with x2 running fastest, to the

@@ -2,7 +2,7 @@ package heat
 
 import (
 	"github.com/rtolab/rtolab/internal/numeric/vec"
-	"github.com/rtolab/rtolab/solvers/heat/internal/strips"
+	"github.com/rtolab/rtolab/solvers/internal/strips"
 )
 
 // A sensor interpolates bilinearly between four nodes.

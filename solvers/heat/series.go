@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 // A series integrates M·p′ + K·p = f, p(0) = 0, to several times with one

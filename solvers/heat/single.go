@@ -2,7 +2,7 @@ package heat
 
 import (
 	"github.com/rtolab/rtolab/internal/numeric/vec"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 // single is the storage of one product at a time. Such a product costs one basis

@@ -1,4 +1,4 @@
-// Command heatkernels writes the assembly of solvers/heat/internal/lanes, for
+// Command heatkernels writes the assembly of solvers/internal/lanes, for
 // AVX2 and AVX-512, and the Go code that chooses a kernel. That package runs it
 // through go generate, and its portable twins say what each kernel does.
 package main
@@ -14,7 +14,7 @@ import (
 	. "github.com/mmcloughlin/avo/build" //nolint:revive // avo reads as assembly this way
 )
 
-const dir = "../../solvers/heat/internal/lanes/"
+const dir = "../../solvers/internal/lanes/"
 
 var kernels = []struct {
 	name, parameters string

@@ -1,5 +1,6 @@
 // Package strips solves with finite element matrices on a rectangular grid whose
-// first and last lines of nodes are held at zero.
+// first and last lines of nodes are held at zero, and optionally the ends of
+// every line too.
 //
 // The grid is cut into congruent strips, one for each lane of a vector. One
 // sparse Cholesky factorization, in nested dissection order, then eliminates
@@ -7,7 +8,7 @@
 // system on the cuts between strips.
 package strips
 
-import "github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+import "github.com/rtolab/rtolab/solvers/internal/lanes"
 
 // A Layout places the nodes and elements of a grid in the lanes.
 //
@@ -21,12 +22,25 @@ type Layout struct {
 	NX, NY int // elements of the whole grid
 	Span   int // elements across one strip
 	Lanes  int
+
+	margin int // nodes held at zero at each end of a line: 0 or 1
 }
 
 // NewLayout returns the layout of nx×ny elements.
 func NewLayout(k lanes.Kernels, nx, ny int) Layout {
 	return Layout{Kernels: k, NX: nx, NY: ny, Span: (nx + k.Width() - 1) / k.Width(), Lanes: k.Width()}
 }
+
+// Enclosed returns the layout with all four sides held at zero; NY must be at
+// least 2. The ends of the lines keep their places in a field, but a solve
+// neither reads nor writes them, so the caller leaves them zero.
+func (l Layout) Enclosed() Layout {
+	l.margin = 1
+	return l
+}
+
+// height returns the number of unknowns on a line.
+func (l *Layout) height() int { return l.NY + 1 - 2*l.margin }
 
 // node numbers the nodes of one strip. Spare ones follow the last line, to fill
 // up the last panel.

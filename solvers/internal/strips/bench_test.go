@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/rtolab/rtolab/internal/numeric/cpu"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
-	"github.com/rtolab/rtolab/solvers/heat/internal/speed"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/speed"
 )
 
 // BenchmarkKernels times the solver on the paper's mesh, whole and in parts.

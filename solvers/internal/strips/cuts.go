@@ -2,7 +2,7 @@ package strips
 
 import (
 	"github.com/rtolab/rtolab/internal/numeric/vec"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 // cuts is the block tridiagonal system on the lines that strips share. Cut k

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/rtolab/rtolab/internal/numeric/vec"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 // sweepRows is the number of pivots in one step of an inverter.

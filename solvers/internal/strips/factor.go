@@ -3,7 +3,7 @@ package strips
 import (
 	"math"
 
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 // A Factor is a factorized matrix, for one goroutine.
@@ -23,7 +23,7 @@ type Factor struct {
 func (p *Plan) NewFactor() *Factor {
 	f := &Factor{
 		Plan: p, coefficients: lanes.Make(p.holdElement(p.Span+2) * p.Lanes), work: lanes.Make(p.FieldSize(lanes.Pivots)),
-		values: lanes.Make(p.pattern.Size() * p.Lanes), cuts: newCuts((p.NX-1)/p.Span, p.NY+1),
+		values: lanes.Make(p.pattern.Size() * p.Lanes), cuts: newCuts((p.NX-1)/p.Span, p.height()),
 	}
 	f.Kappa, f.kinds[holdKind] = f.coefficients[:p.ElementsSize(p.Span)], [2]float64{0, 1}
 	for line := range p.Span + 2 {

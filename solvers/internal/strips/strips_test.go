@@ -8,7 +8,7 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/cpu"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/internal/numeric/vec/vectest"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 var mass, stiffness = [4]float64{4, 2, 2, 1}, [4]float64{400, -100, -100, -200}
@@ -28,10 +28,25 @@ func product(nx, ny int, kappa, x []float64) []float64 {
 }
 
 func TestSolveRecoversTheSolution(t *testing.T) {
+	t.Run("open", func(t *testing.T) { testSolve(t, false) })
+	t.Run("enclosed", func(t *testing.T) { testSolve(t, true) })
+}
+
+func testSolve(t *testing.T, enclosed bool) {
 	vectest.Levels(t, func(t *testing.T, level cpu.Level) {
 		for i, shape := range [][2]int{{2, 2}, {3, 5}, {4, 2}, {5, 6}, {8, 11}, {9, 3}, {13, 12}, {16, 4}, {23, 7}, {41, 13}} {
 			nx, ny, columns := shape[0], shape[1], 1+i%lanes.MaxColumns
-			f := NewPlan(NewLayout(lanes.Kernels{Level: level}, nx, ny)).NewFactor()
+			layout := NewLayout(lanes.Kernels{Level: level}, nx, ny)
+			if enclosed {
+				layout = layout.Enclosed()
+			}
+			holdEnds := func(x []float64) []float64 {
+				for line := 0; enclosed && line <= nx; line++ {
+					x[line*(ny+1)], x[line*(ny+1)+ny] = 0, 0
+				}
+				return x
+			}
+			f := NewPlan(layout).NewFactor()
 			kappa := vectest.Random(1, nx*ny)
 			for e := range kappa {
 				kappa[e] = math.Exp(3 * kappa[e])
@@ -50,10 +65,10 @@ func TestSolveRecoversTheSolution(t *testing.T) {
 			index := func(node, column int) int { return f.Index(f.Slot(node/(ny+1), node%(ny+1)), column, columns) }
 			want := make([][]float64, columns)
 			for column := range want {
-				x := vectest.Random(uint64(column), (nx+1)*(ny+1))
+				x := holdEnds(vectest.Random(uint64(column), (nx+1)*(ny+1)))
 				clear(x[:ny+1])
 				clear(x[nx*(ny+1):])
-				for node, load := range product(nx, ny, kappa, x) {
+				for node, load := range holdEnds(product(nx, ny, kappa, x)) {
 					field[index(node, column)] = load
 				}
 				want[column] = x

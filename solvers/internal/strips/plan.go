@@ -3,7 +3,7 @@ package strips
 import (
 	"slices"
 
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 // A Plan is all of a factorization that does not depend on the numbers. It is
@@ -80,8 +80,8 @@ func (l *Layout) order() (nodes []int32, inner int) {
 	}
 	inner = len(nodes) / lanes.Pivots
 	for _, line := range [2]int{0, l.Span} {
-		for j := range l.NY + 1 {
-			nodes = append(nodes, l.node(line, j))
+		for j := range l.height() {
+			nodes = append(nodes, l.node(line, l.margin+j))
 		}
 	}
 	return nodes, inner
@@ -123,7 +123,9 @@ func (l *Layout) entries(node int32, add func(row int32, element, kind int)) {
 	for a := range 4 { // The node is corner a of element (e1, e2).
 		if e1, e2 := line-a/2, j-a%2; 0 <= e1 && e1 < l.Span && 0 <= e2 && e2 < l.NY {
 			for b := range 4 {
-				add(l.node(e1+b/2, e2+b%2), e1*l.NY+e2, a^b)
+				if row := e2 + b%2; l.margin <= row && row <= l.NY-l.margin {
+					add(l.node(e1+b/2, row), e1*l.NY+e2, a^b)
+				}
 			}
 		}
 	}

@@ -1,6 +1,6 @@
 package strips
 
-import "github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+import "github.com/rtolab/rtolab/solvers/internal/lanes"
 
 // A box is a rectangle of nodes inside a strip. It always has neighbours to its
 // left and right; below and above count the rows of neighbours there, 0 or 1.
@@ -90,6 +90,6 @@ func (l *Layout) dissect() []int32 {
 		order = append(order, rest[:whole]...)
 		return rest[whole:]
 	}
-	rest := visit(box{width: l.Span - 1, height: l.NY + 1}, 1, 0)
+	rest := visit(box{width: l.Span - 1, height: l.height()}, 1, l.margin)
 	return append(order, rest...)
 }

@@ -8,8 +8,9 @@ type side struct {
 }
 
 func (l *Layout) sides(field []float64, columns int) (first, last side) {
-	size, stride := l.LineSize(columns), columns*l.Lanes
-	return side{field[:size], l.Lanes, stride}, side{field[l.Span*size:][:size], l.Lanes, stride}
+	stride := columns * l.Lanes
+	field, size := field[l.margin*stride:], l.height()*stride
+	return side{field[:size], l.Lanes, stride}, side{field[l.Span*l.LineSize(columns):][:size], l.Lanes, stride}
 }
 
 func (s side) column(c int) side { return side{s.data[c*s.lanes:], s.lanes, s.stride} }

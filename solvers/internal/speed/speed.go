@@ -1,4 +1,4 @@
-// Package speed runs the benchmarks of the heat model.
+// Package speed runs the benchmarks of the finite element models.
 package speed
 
 import (
@@ -8,7 +8,7 @@ import (
 
 	"github.com/rtolab/rtolab/internal/numeric/cpu"
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
-	"github.com/rtolab/rtolab/solvers/heat/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/lanes"
 )
 
 // Measure runs f as a benchmark and reports its processor time in the fastest of

@@ -1,6 +1,6 @@
-// Package lanes holds the kernels of the heat model. Each is a scalar algorithm
-// run on several problems of one shape at once, one in each lane of a vector.
-// Lanes never mix, so a portable twin is simply the kernel with one lane.
+// Package lanes holds the kernels of the finite element models. Each is a scalar
+// algorithm run on several problems of one shape at once, one in each lane of a
+// vector. Lanes never mix, so a portable twin is simply the kernel with one lane.
 //
 // Every array of float64 is an array of vectors. Its length and its strides
 // count numbers; the indices in a [Pattern], an [Entry] or an [Update] count
@@ -8,7 +8,7 @@
 // node's columns together.
 package lanes
 
-//go:generate go -C ../../../../tools/heatkernels run .
+//go:generate go -C ../../../tools/heatkernels run .
 
 import (
 	"unsafe"
