@@ -25,12 +25,13 @@ func (d *damagedInputs) Unwrap() error { return d.cause }
 
 // findDamage returns nil if every read of the inputs succeeded. Otherwise it
 // checks them all, so that one round of repairs is enough.
-func findDamage(inputs []*Entry) error {
-	if !slices.ContainsFunc(inputs, func(e *Entry) bool { return e.damaged() != nil }) {
+func findDamage(inputs []argument) error {
+	if !slices.ContainsFunc(inputs, func(in argument) bool { return in.entry.damaged() != nil }) {
 		return nil
 	}
 	var found damagedInputs
-	for _, e := range inputs {
+	for _, in := range inputs {
+		e := in.entry
 		for _, t := range e.record.Tables {
 			if e.damaged() != nil {
 				break

@@ -92,6 +92,10 @@ func (e *Entry) index(table string) columns.Index {
 
 // Read returns all rows of a table. Columns are matched by name, and T may take
 // a subset of them. The rows are the caller's, to keep or to change.
+//
+// A column that the table lacks is an error, unless its field is tagged
+// `arrow:"name,optional"`, which reads as zero, or `arrow:"name,nan"`, a float64
+// that reads as NaN. So a table can gain a column and old entries still open.
 func Read[T any](e *Entry, table string) ([]T, error) {
 	if e == nil {
 		return nil, noEntry(table)

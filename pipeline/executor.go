@@ -19,7 +19,7 @@ type Executor interface {
 type Job struct {
 	key     Key
 	stage   *Stage
-	inputs  []*Entry
+	inputs  []argument
 	waiting []*Stage // stage, and the others with its key
 }
 
@@ -34,8 +34,8 @@ func (j *Job) Cost() time.Duration { return j.stage.Cost }
 
 func (j *Job) inputKeys() []Key {
 	keys := make([]Key, len(j.inputs))
-	for i, e := range j.inputs {
-		keys[i] = e.Key()
+	for i, in := range j.inputs {
+		keys[i] = in.entry.Key()
 	}
 	return keys
 }

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/rtolab/rtolab/pipeline/internal/taskfields"
 )
 
 // explain says how a stage that is not cached differs from the last of its name.
-func (h history) explain(s *Stage, inputs []*Entry) []string {
+func (h history) explain(s *Stage, results []Result) []string {
 	last, ok := h.last(s.Name)
 	if !ok {
 		return []string{"new"}
@@ -17,7 +19,17 @@ func (h history) explain(s *Stage, inputs []*Entry) []string {
 	if err != nil {
 		return []string{"its last entry is no longer in the cache"}
 	}
-	return differences(before, splitLines(string(s.describe(inputs))))
+	_, inputs := s.prospect(results)
+	reasons := differences(before, splitLines(string(s.describe(inputs))))
+	// While an input may yet be omitted, nothing is known about its role.
+	for _, in := range s.Inputs {
+		if c := in.Stage.If.Stage; c != nil && results[c.index].Entry == nil && results[in.Stage.index].Status != Omitted {
+			reasons = slices.DeleteFunc(reasons, func(reason string) bool {
+				return strings.HasPrefix(reason, "upstream ") && strings.HasSuffix(reason, ": "+taskfields.Word(in.Role))
+			})
+		}
+	}
+	return reasons
 }
 
 // differences puts the changes between two descriptions into words.
@@ -64,6 +76,9 @@ func change(name, old, now string) string {
 		return fmt.Sprintf("input file %s: %s", verb, label)
 	case "input":
 		role, _, _ := strings.Cut(label, "[")
+		if content, _, timed := strings.Cut(now, timesMark); timed && strings.HasPrefix(old, content) {
+			verb = "timings changed"
+		}
 		return fmt.Sprintf("upstream %s: %s", verb, role)
 	default:
 		old, now = abridge(cmp.Or(old, "unset"), cmp.Or(now, "unset"))

@@ -49,7 +49,7 @@ type Input struct {
 	Stage *Stage
 }
 
-// A Stage is a node of a [Graph]. Only Task, Code and Inputs enter its key.
+// A Stage is a node of a [Graph]. Only Task, Code, Inputs and Timed enter its key.
 type Stage struct {
 	// Name is a stable label such as "noise_sweep/3/batch/7". A rerun is
 	// explained by comparison with the last stage of the same name.
@@ -57,6 +57,10 @@ type Stage struct {
 	Task   Task
 	Code   []Code
 	Inputs []Input
+	// Timed makes the key cover the inputs' CPU times and measurements too. A
+	// stage that reports them then reruns when an input is made again.
+	Timed  bool
+	If     Condition     // when the stage is needed; the zero value means always
 	Cost   time.Duration // an estimate, for scheduling and progress
 	Remote bool          // whether an Executor may run it on another host
 	Group  string        // the progress bar that it counts towards
@@ -83,8 +87,8 @@ func NewGraph() *Graph {
 }
 
 // Add adds a stage and returns it, or returns an earlier stage with the same
-// task, code and inputs. Neither the result nor its task may be changed
-// afterwards. A stage that cannot be described fails when the graph is run.
+// task, code, inputs, Timed and condition. Neither the result nor its task may be
+// changed afterwards. A stage that cannot be described fails when the graph is run.
 func (g *Graph) Add(stage Stage) *Stage {
 	s := &stage
 	s.index, s.aliases, s.Inputs = len(g.stages), nil, slices.Clone(s.Inputs)
@@ -99,6 +103,14 @@ func (g *Graph) Add(stage Stage) *Stage {
 			break
 		}
 		identity = fmt.Appendf(identity, "%q %d\n", in.Role, in.Stage.index)
+	}
+	if s.Timed {
+		identity = append(identity, "timed\n"...)
+	}
+	if err := s.If.check(g); err != nil {
+		s.err, s.If = err, Condition{}
+	} else if s.If.Stage != nil {
+		identity = fmt.Appendf(identity, "if %d %s\n", s.If.Stage.index, s.If.Table)
 	}
 	if s.err == nil {
 		sum := sha256.Sum256(identity)
@@ -119,6 +131,18 @@ func (g *Graph) Stages() []*Stage { return slices.Clone(g.stages) }
 
 func (g *Graph) holds(s *Stage) bool {
 	return s != nil && s.index < len(g.stages) && g.stages[s.index] == s
+}
+
+// upstream yields the stages that s waits for: one for each input, and that of its condition.
+func (s *Stage) upstream(yield func(*Stage) bool) {
+	for _, in := range s.Inputs {
+		if !yield(in.Stage) {
+			return
+		}
+	}
+	if s.If.Stage != nil {
+		yield(s.If.Stage)
+	}
 }
 
 // A codeList is the code of a stage. It is most of a description, and the same

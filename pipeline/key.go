@@ -59,32 +59,40 @@ func describeCode(code []Code) string {
 	return joinLines(slices.Compact(lines))
 }
 
-// describe returns the stage's description, given the entries of its inputs
-// in the order of s.Inputs. A nil entry is one that is yet to be made.
-func (s *Stage) describe(inputs []*Entry) []byte {
+// describe returns the text that the stage's key hashes.
+func (s *Stage) describe(inputs []argument) []byte {
 	text := make([]byte, 0, len(s.taskLines)+len(s.code.lines)+96*len(inputs))
 	text = append(append(text, s.taskLines...), s.code.lines...)
 	seen := map[string]int{}
-	for i, in := range s.Inputs {
-		text = append(append(text, "input "...), taskfields.Word(in.Role)...)
-		if n := seen[in.Role]; n > 0 {
+	for _, in := range inputs {
+		text = append(append(text, "input "...), taskfields.Word(in.role)...)
+		if n := seen[in.role]; n > 0 {
 			text = append(strconv.AppendInt(append(text, '['), int64(n), 10), ']')
 		}
-		seen[in.Role]++
-		text = append(text, " = "...)
-		if inputs[i] == nil {
-			text = append(text, unknownContent...)
-		} else {
-			text = hex.AppendEncode(text, inputs[i].content[:])
-		}
-		text = append(text, '\n')
+		seen[in.role]++
+		text = append(s.appendDigest(append(text, " = "...), in.entry), '\n')
 	}
 	return text
 }
 
 const unknownContent = "?"
 
-func (s *Stage) key(inputs []*Entry) Key { return sha256.Sum256(s.describe(inputs)) }
+// appendDigest appends what the stage's key takes from the entry of an input.
+func (s *Stage) appendDigest(text []byte, e *Entry) []byte {
+	if e == nil {
+		return append(text, unknownContent...)
+	}
+	text = hex.AppendEncode(text, e.content[:])
+	if s.Timed {
+		times := e.record.times()
+		text = hex.AppendEncode(append(text, timesMark...), times[:])
+	}
+	return text
+}
+
+const timesMark = " timed "
+
+func (s *Stage) key(inputs []argument) Key { return sha256.Sum256(s.describe(inputs)) }
 
 func joinLines(lines []string) string { return strings.Join(append(lines, ""), "\n") }
 

@@ -14,9 +14,12 @@ const (
 	Cached                // its entry was there, or an equal stage made it
 	Ran
 	Failed
+	Omitted // its [Condition] did not hold
 )
 
-func (s Status) String() string { return [...]string{"skipped", "cached", "ran", "failed"}[s] }
+func (s Status) String() string {
+	return [...]string{"skipped", "cached", "ran", "failed", "omitted"}[s]
+}
 
 // A Result is what a run did about one stage.
 type Result struct {
@@ -39,7 +42,7 @@ func (o *Outcome) Result(s *Stage) Result {
 	return o.results[s.index]
 }
 
-// Entry returns a stage's entry, or nil if it failed or was skipped.
+// Entry returns a stage's entry, or nil if it failed or was skipped or omitted.
 func (o *Outcome) Entry(s *Stage) *Entry { return o.Result(s).Entry }
 
 // Count returns the number of stages that have a status.
@@ -53,15 +56,16 @@ func (o *Outcome) Count(status Status) (n int) {
 }
 
 // Keys returns the keys of the entries of stages and of all stages upstream of
-// them, in the graph's order: what [Store.Pin] must keep for a rerun to do nothing.
+// them, through inputs or conditions, in the graph's order: what [Store.Pin] must
+// keep for a rerun to do nothing.
 func (o *Outcome) Keys(stages ...*Stage) []Key {
 	needed := make([]bool, len(o.results))
 	var mark func(*Stage)
 	mark = func(s *Stage) {
 		if o.graph.holds(s) && s.index < len(needed) && !needed[s.index] {
 			needed[s.index] = true
-			for _, in := range s.Inputs {
-				mark(in.Stage)
+			for up := range s.upstream {
+				mark(up)
 			}
 		}
 	}

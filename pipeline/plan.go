@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"runtime"
-	"slices"
 )
 
 // Action is what a run would do about a stage.
@@ -14,10 +13,13 @@ type Action int
 const (
 	Reuse   Action = iota // its entry is in the store
 	Compute               // it would run
-	Await                 // it runs unless its inputs come out as they were before
+	Await                 // it runs unless its inputs come out as they were before, or its condition fails
+	Omit                  // its [Condition] does not hold
 )
 
-func (a Action) String() string { return [...]string{"cached", "would run", "waits on upstream"}[a] }
+func (a Action) String() string {
+	return [...]string{"cached", "would run", "waits on upstream", "not needed"}[a]
+}
 
 // A Step is the plan for one stage.
 type Step struct {
@@ -34,13 +36,7 @@ type Step struct {
 // nothing on disk. It fails if a stage could not run at all.
 func Plan(g *Graph, store *Store) ([]Step, error) {
 	steps := make([]Step, len(g.stages))
-	inputs := func(s *Stage) []*Entry {
-		entries := make([]*Entry, len(s.Inputs))
-		for i, in := range s.Inputs {
-			entries[i] = steps[in.Stage.index].Entry
-		}
-		return entries
-	}
+	results := make([]Result, len(g.stages)) // those that are known without running anything
 	past := store.history()
 	for _, level := range g.levels() {
 		var wave []*Stage
@@ -49,10 +45,13 @@ func Plan(g *Graph, store *Store) ([]Step, error) {
 			if s.err != nil {
 				return nil, stageError(s, s.err)
 			}
-			if entries := inputs(s); slices.Contains(entries, nil) {
-				steps[s.index] = Step{Stage: s, Action: Await, Reasons: past.explain(s, entries)}
-			} else {
-				wave, keys = append(wave, s), append(keys, s.key(entries))
+			switch prospect, inputs := s.prospect(results); prospect {
+			case runnable:
+				wave, keys = append(wave, s), append(keys, s.key(inputs))
+			case unneeded:
+				steps[s.index], results[s.index].Status = Step{Stage: s, Action: Omit}, Omitted
+			default:
+				steps[s.index] = Step{Stage: s, Action: Await, Reasons: past.explain(s, results)}
 			}
 		}
 		for i, found := range store.lookUp(context.Background(), keys, readOnly, runtime.GOMAXPROCS(0)) {
@@ -60,8 +59,9 @@ func Plan(g *Graph, store *Store) ([]Step, error) {
 			switch {
 			case found.Err == nil:
 				steps[s.index] = Step{Stage: s, Action: Reuse, Entry: found.Entry}
+				results[s.index] = Result{Status: Cached, Entry: found.Entry}
 			case errors.Is(found.Err, ErrMissing):
-				steps[s.index] = Step{Stage: s, Action: Compute, Reasons: past.explain(s, inputs(s))}
+				steps[s.index] = Step{Stage: s, Action: Compute, Reasons: past.explain(s, results)}
 			case errors.Is(found.Err, ErrDamaged):
 				steps[s.index] = Step{Stage: s, Action: Compute, Reasons: []string{found.Err.Error()}}
 			default:
@@ -72,13 +72,13 @@ func Plan(g *Graph, store *Store) ([]Step, error) {
 	return steps, nil
 }
 
-// levels groups the stages so that each one's inputs are in earlier groups.
+// levels groups the stages so that each one waits only for those of earlier groups.
 func (g *Graph) levels() [][]*Stage {
 	var levels [][]*Stage
 	depth := make([]int, len(g.stages))
 	for i, s := range g.stages {
-		for _, in := range s.Inputs {
-			depth[i] = max(depth[i], depth[in.Stage.index]+1)
+		for up := range s.upstream {
+			depth[i] = max(depth[i], depth[up.index]+1)
 		}
 		if depth[i] == len(levels) {
 			levels = append(levels, nil)

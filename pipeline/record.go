@@ -7,6 +7,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"time"
 
@@ -65,6 +67,15 @@ func (r *record) content() [sha256.Size]byte {
 		fmt.Fprintf(h, "%s %d\n%s", t.Name, len(t.Index), []byte(t.Index))
 	}
 	return [sha256.Size]byte(h.Sum(nil))
+}
+
+// times hashes the CPU time and the measurements.
+func (r *record) times() [sha256.Size]byte {
+	text := strconv.AppendFloat(nil, r.CPUTime, 'g', -1, 64)
+	for _, name := range slices.Sorted(maps.Keys(r.Measurements)) {
+		text = strconv.AppendFloat(strconv.AppendQuote(text, name), r.Measurements[name], 'g', -1, 64)
+	}
+	return sha256.Sum256(text)
 }
 
 // stamp is the modification time of a table that has been found sound. It lies

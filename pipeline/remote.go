@@ -20,6 +20,7 @@ type jobOrder struct {
 	Settings []byte       `json:"settings"`
 	Code     []Code       `json:"code"`
 	Inputs   []inputOrder `json:"inputs"`
+	Timed    bool         `json:"timed,omitempty"`
 }
 
 type inputOrder struct {
@@ -35,9 +36,9 @@ func (q *Queue) Encode(job *Job) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the task cannot be sent to another host: %w", err)
 	}
-	order := jobOrder{Build: q.Build(), Key: job.key, Name: s.Name, Kind: s.Task.Kind(), Settings: encoded, Code: s.Code}
-	for i, e := range job.inputs {
-		order.Inputs = append(order.Inputs, inputOrder{s.Inputs[i].Role, e.Key(), e.Content()})
+	order := jobOrder{Build: q.Build(), Key: job.key, Name: s.Name, Kind: s.Task.Kind(), Settings: encoded, Code: s.Code, Timed: s.Timed}
+	for _, in := range job.inputs {
+		order.Inputs = append(order.Inputs, inputOrder{in.role, in.entry.Key(), string(s.appendDigest(nil, in.entry))})
 	}
 	return json.Marshal(order)
 }
@@ -76,17 +77,18 @@ func (w Worker) Do(ctx context.Context, job []byte) error {
 	if err != nil {
 		return err
 	}
-	inputs := make([]*Entry, len(order.Inputs))
+	inputs := make([]argument, len(order.Inputs))
 	for i, in := range order.Inputs {
-		inputs[i], err = w.Store.EntryFromElsewhere(in.Key)
+		entry, err := w.Store.EntryFromElsewhere(in.Key)
 		switch {
 		case errors.Is(err, ErrMissing):
 			return fmt.Errorf("an input is lost or %w: %w", ErrDamaged, err)
 		case err != nil:
 			return err
-		case inputs[i].Content() != in.Content:
+		case string(stage.appendDigest(nil, entry)) != in.Content:
 			return fmt.Errorf("input %s was %w and made again since the job was sent", in.Key.Short(), ErrDamaged)
 		}
+		inputs[i] = argument{in.Role, entry}
 	}
 	if stage.key(inputs) != order.Key {
 		return fmt.Errorf("the settings of a %q task changed on the way to the worker", order.Kind)
@@ -103,10 +105,7 @@ func (w Worker) rebuild(order jobOrder) (*Stage, error) {
 	if err := taskfields.Decode(order.Settings, task); err != nil {
 		return nil, fmt.Errorf("task of kind %q: %w", order.Kind, err)
 	}
-	stage := &Stage{Name: order.Name, Task: task, code: newCodeList(order.Code)}
-	for _, in := range order.Inputs {
-		stage.Inputs = append(stage.Inputs, Input{Role: in.Role})
-	}
+	stage := &Stage{Name: order.Name, Task: task, Timed: order.Timed, code: newCodeList(order.Code)}
 	var err error
 	stage.taskLines, err = describeTask(new(taskfields.Describer), task)
 	return stage, err

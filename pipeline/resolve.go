@@ -10,25 +10,26 @@ import (
 )
 
 // resolve settles those of the candidates whose inputs all have results: each is
-// found in the store, skipped or put under way. It goes on downstream for as
+// found in the store, omitted, skipped or put under way. It goes on downstream for as
 // long as that makes more stages ready.
 func (r *runner) resolve(ctx context.Context, candidates []*Stage) {
 	for len(candidates) > 0 && ctx.Err() == nil {
 		var next, wave []*Stage
+		var keys []Key
 		for _, s := range candidates {
-			switch {
-			case !r.isReady(s):
+			if !r.isReady(s) {
+				continue
+			}
+			switch prospect, inputs := s.prospect(r.results); {
 			case s.err != nil:
 				next = r.finish(s, Result{Status: Failed, Err: s.err}, next)
-			case !r.hasInputs(s):
+			case prospect == unneeded:
+				next = r.finish(s, Result{Status: Omitted}, next)
+			case prospect != runnable:
 				next = r.finish(s, Result{Status: Skipped}, next)
 			default:
-				wave = append(wave, s)
+				wave, keys = append(wave, s), append(keys, s.key(inputs))
 			}
-		}
-		keys := make([]Key, len(wave))
-		for i, s := range wave {
-			keys[i] = s.key(r.inputs(s))
 		}
 		r.store.lease.hold(keys...)
 		for i, found := range r.store.lookUp(ctx, keys, trustStamps, r.Jobs) {
@@ -43,18 +44,6 @@ func (r *runner) resolve(ctx context.Context, candidates []*Stage) {
 func (r *runner) isReady(s *Stage) bool {
 	state := r.states[s.index]
 	return state.missing == 0 && !state.finished && state.job == nil
-}
-
-func (r *runner) hasInputs(s *Stage) bool {
-	return !slices.ContainsFunc(s.Inputs, func(in Input) bool { return r.results[in.Stage.index].Entry == nil })
-}
-
-func (r *runner) inputs(s *Stage) []*Entry {
-	entries := make([]*Entry, len(s.Inputs))
-	for i, in := range s.Inputs {
-		entries[i] = r.results[in.Stage.index].Entry
-	}
-	return entries
 }
 
 // settle acts on the look-up of a stage's key.
@@ -81,7 +70,8 @@ func (r *runner) settle(s *Stage, found Listing, next []*Stage) []*Stage {
 		return r.finish(s, Result{Status: Failed, Err: found.Err}, next)
 	}
 
-	job := &Job{key: found.Key, stage: s, inputs: r.inputs(s), waiting: []*Stage{s}}
+	_, inputs := s.prospect(r.results)
+	job := &Job{key: found.Key, stage: s, inputs: inputs, waiting: []*Stage{s}}
 	r.underway[job.key], r.states[s.index].job = job, job
 	if s.Remote && r.queue != nil {
 		r.outbox = append(r.outbox, job)
@@ -97,7 +87,8 @@ func (r *runner) finish(s *Stage, result Result, ready []*Stage) []*Stage {
 	r.count(s, 1)
 	r.emit(Event{Kind: Finished, Stage: s, Result: result})
 	for _, d := range r.dependents[s.index] {
-		if r.states[d.index].missing--; r.states[d.index].missing == 0 {
+		r.states[d.index].missing--
+		if r.states[d.index].missing == 0 {
 			ready = append(ready, d)
 		}
 	}

@@ -58,7 +58,7 @@ type runner struct {
 	Options
 	maker
 	stages     []*Stage
-	dependents [][]*Stage // by stage, once for each input that it is
+	dependents [][]*Stage // by stage, once for each input or condition that it is
 	results    []Result
 	states     []stageState
 	total      Progress
@@ -80,7 +80,7 @@ type runner struct {
 }
 
 type stageState struct {
-	missing  int  // inputs that have no result yet
+	missing  int  // upstream stages that have no result yet
 	finished bool // it has a result
 	repairs  int  // how often it has been set back by a damaged input
 	job      *Job // what it waits for, if it is under way
@@ -95,9 +95,9 @@ func newRunner(g *Graph, store *Store, options Options) *runner {
 		schedule: newSchedule(g, options.Jobs), calls: make(chan func()), closed: make(chan struct{}),
 	}
 	for i, s := range g.stages {
-		r.states[i].missing = len(s.Inputs)
-		for _, in := range s.Inputs {
-			r.dependents[in.Stage.index] = append(r.dependents[in.Stage.index], s)
+		for up := range s.upstream {
+			r.states[i].missing++
+			r.dependents[up.index] = append(r.dependents[up.index], s)
 		}
 		if r.groups[s.Group] == nil {
 			r.groups[s.Group] = new(Progress)
@@ -210,7 +210,8 @@ func (r *runner) complete(ctx context.Context, job *Job, result Result) {
 	// been repaired since may not, and is looked up again.
 	var next []*Stage
 	for _, s := range job.waiting {
-		if r.states[s.index].missing > 0 || !r.hasInputs(s) || s.key(r.inputs(s)) != job.key {
+		prospect, inputs := s.prospect(r.results)
+		if r.states[s.index].missing > 0 || prospect != runnable || s.key(inputs) != job.key {
 			next = append(next, s)
 			continue
 		}

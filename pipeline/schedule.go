@@ -28,8 +28,8 @@ func newSchedule(g *Graph, workers int) *schedule {
 	chain, hasDependent := make([]time.Duration, n), make([]bool, n)
 	for i := n - 1; i >= 0; i-- {
 		chain[i] += g.stages[i].Cost
-		for _, in := range g.stages[i].Inputs {
-			j := in.Stage.index
+		for up := range g.stages[i].upstream {
+			j := up.index
 			chain[j], hasDependent[j] = max(chain[j], chain[i]), true
 		}
 	}
@@ -37,9 +37,9 @@ func newSchedule(g *Graph, workers int) *schedule {
 	place, placed := make([]int, n), 0 // in a depth-first walk from the final stages, from 1
 	var visit func(*Stage)
 	visit = func(s *Stage) {
-		for _, in := range s.Inputs {
-			if place[in.Stage.index] == 0 {
-				visit(in.Stage)
+		for up := range s.upstream {
+			if place[up.index] == 0 {
+				visit(up)
 			}
 		}
 		placed++

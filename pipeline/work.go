@@ -26,7 +26,7 @@ type Work struct {
 	ctx    context.Context
 	store  *Store
 	stage  *Stage
-	inputs []*Entry // in the order of stage.Inputs
+	inputs []argument
 	dir    string
 
 	mu     sync.Mutex
@@ -42,18 +42,18 @@ type openTable struct {
 
 // Input returns the first input that has a role, or nil if there is none.
 func (w *Work) Input(role string) *Entry {
-	if i := slices.IndexFunc(w.stage.Inputs, func(in Input) bool { return in.Role == role }); i >= 0 {
-		return w.inputs[i]
+	if i := slices.IndexFunc(w.inputs, func(in argument) bool { return in.role == role }); i >= 0 {
+		return w.inputs[i].entry
 	}
 	return nil
 }
 
-// Inputs returns all inputs that have a role, in order.
+// Inputs returns all inputs that have a role, in order, less those that were omitted.
 func (w *Work) Inputs(role string) []*Entry {
 	var entries []*Entry
-	for i, in := range w.stage.Inputs {
-		if in.Role == role {
-			entries = append(entries, w.inputs[i])
+	for _, in := range w.inputs {
+		if in.role == role {
+			entries = append(entries, in.entry)
 		}
 	}
 	return entries
@@ -74,7 +74,7 @@ func (w *Work) Measure(name string, seconds float64) {
 //
 // T is a struct whose exported fields, named by `arrow:"name"` tags, are the
 // columns. They may be integers, float64, bool, string, []float64, []int and
-// []byte, or types defined on those.
+// []byte, or types defined on those. See [Read] for adding a column later.
 func Write[T any](w *Work, table string, rows []T) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -112,7 +112,7 @@ type maker struct {
 // produce runs a stage's task and publishes the result. It calls computed in
 // between, since the rest is waiting for the disk. If an input turns out to be
 // damaged, the error is a *damagedInputs.
-func (m maker) produce(ctx context.Context, s *Stage, inputs []*Entry, computed func()) (*Entry, error) {
+func (m maker) produce(ctx context.Context, s *Stage, inputs []argument, computed func()) (*Entry, error) {
 	dir, err := m.store.tempName()
 	if err == nil {
 		err = os.Mkdir(dir, 0o777)

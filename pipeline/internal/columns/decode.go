@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"reflect"
 	"slices"
 	"unsafe"
@@ -49,7 +50,10 @@ func Append[T any](rows []T, head, chunk []byte) (_ []T, err error) {
 	for _, c := range layout {
 		i := slices.IndexFunc(batch.Schema().Fields(), func(f arrow.Field) bool { return f.Name == c.Name })
 		if i < 0 {
-			return nil, fmt.Errorf("there is no column %q", c.Name)
+			if err := c.fillAbsent(reflect.ValueOf(rows[first:])); err != nil {
+				return nil, err
+			}
+			continue
 		}
 		if stored := batch.Column(i).DataType(); !arrow.TypeEqual(stored, c.Type) {
 			return nil, fmt.Errorf("column %q holds %v, not %v", c.Name, stored, c.Type)
@@ -57,6 +61,19 @@ func Append[T any](rows []T, head, chunk []byte) (_ []T, err error) {
 		c.decode(reflect.ValueOf(rows[first:]), batch.Column(i))
 	}
 	return rows, nil
+}
+
+// fillAbsent gives zeroed rows their values in a column that the table lacks.
+func (c column) fillAbsent(rows reflect.Value) error {
+	switch c.absent {
+	case "":
+		return fmt.Errorf("there is no column %q", c.Name)
+	case nanIfAbsent:
+		for i := range rows.Len() {
+			rows.Index(i).FieldByIndex(c.index).SetFloat(math.NaN())
+		}
+	}
+	return nil
 }
 
 func (c column) decode(rows reflect.Value, values arrow.Array) {

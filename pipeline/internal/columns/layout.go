@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 )
@@ -13,8 +14,15 @@ import (
 // A column is a struct field and its place in a table.
 type column struct {
 	arrow.Field
-	index []int // for reflect.Value.FieldByIndex
+	index  []int  // for reflect.Value.FieldByIndex
+	absent string // what a table without the column reads as: one of the options below, or "" for an error
 }
+
+// The options of an arrow tag.
+const (
+	zeroIfAbsent = "optional"
+	nanIfAbsent  = "nan"
+)
 
 // layoutOf returns a column for each exported field of the struct type row,
 // promoted ones included, that is not tagged `arrow:"-"`.
@@ -25,7 +33,7 @@ func layoutOf(row reflect.Type) ([]column, error) {
 	var layout []column
 	names := map[string]bool{}
 	for _, f := range reflect.VisibleFields(row) {
-		name := cmp.Or(f.Tag.Get("arrow"), f.Name)
+		name, absent := parseTag(f)
 		if name == "-" || f.Anonymous && f.Type.Kind() == reflect.Struct || !f.Anonymous && !f.IsExported() {
 			continue
 		}
@@ -33,16 +41,30 @@ func layoutOf(row reflect.Type) ([]column, error) {
 		if dataType == nil || !f.IsExported() {
 			return nil, fmt.Errorf("field %s of %v: a column cannot hold a %v", f.Name, row, f.Type)
 		}
+		if absent == nanIfAbsent && f.Type.Kind() != reflect.Float64 {
+			return nil, fmt.Errorf("field %s of %v: a %v cannot be NaN; tag it %q", f.Name, row, f.Type, zeroIfAbsent)
+		}
 		if names[name] {
 			return nil, fmt.Errorf("%v has two columns named %q", row, name)
 		}
 		names[name] = true
-		layout = append(layout, column{arrow.Field{Name: name, Type: dataType}, f.Index})
+		layout = append(layout, column{arrow.Field{Name: name, Type: dataType}, f.Index, absent})
 	}
 	if len(layout) == 0 {
 		return nil, fmt.Errorf("%v has no exported field", row)
 	}
 	return layout, nil
+}
+
+// parseTag splits off a known option only, since a column's name may hold a comma.
+func parseTag(f reflect.StructField) (name, option string) {
+	tag := f.Tag.Get("arrow")
+	for _, option := range []string{zeroIfAbsent, nanIfAbsent} {
+		if name, ok := strings.CutSuffix(tag, ","+option); ok {
+			return cmp.Or(name, f.Name), option
+		}
+	}
+	return cmp.Or(tag, f.Name), ""
 }
 
 func arrowType(t reflect.Type) arrow.DataType {
