@@ -155,16 +155,17 @@ func cellEnd(text string, sep separator) int {
 	return len(text)
 }
 
-// cutQuoted splits text after the quoted string that it starts with. Doubled
-// quotes inside stay doubled: no number or wanted name holds one.
+// cutQuoted splits text after the quoted string that it starts with. Two
+// quotes inside stand for one.
 func cutQuoted(text string) (inside, rest string, closed bool) {
 	for end := 1; ; end++ {
 		i := strings.IndexByte(text[end:], '"')
 		if i < 0 {
 			return "", "", false
 		}
-		if end += i + 1; !strings.HasPrefix(text[end:], `"`) {
-			return text[1 : end-1], text[end:], true
+		end += i + 1
+		if !strings.HasPrefix(text[end:], `"`) {
+			return strings.ReplaceAll(text[1:end-1], `""`, `"`), text[end:], true
 		}
 	}
 }

@@ -17,7 +17,7 @@ func (r *tableReader) checkTitle(c cursor) error {
 		if _, isComment := c.comment(); isComment || err != nil {
 			continue
 		}
-		if r.spans(row) && r.numbersIn(row) == len(r.columns) {
+		if _, all := r.valuesIn(row); all && r.spans(row) {
 			return r.file.errorf(place{line: c.line}, "this looks like data, but it is above the header on line %d; "+
 				"move it below, or put # before it", r.line)
 		}
@@ -25,7 +25,7 @@ func (r *tableReader) checkTitle(c cursor) error {
 			r.titled.add(c.line)
 		}
 	}
-	if r.line == 0 {
+	if r.line == 0 || r.body.line == r.line+1 {
 		return nil
 	}
 	return r.checkQuote(c, r.body, 0)
@@ -55,7 +55,7 @@ func (r *tableReader) checkRow(c, next cursor, row []string) error {
 	if !r.spans(row) || r.mayBeShifted(row) {
 		return r.ragged(at, row)
 	}
-	if first := r.columns[0]; row[first.index] == r.cells[first.index] {
+	if first := r.columns[0]; row[first.index] == r.cells[first.index] && r.repeatsHeader(row) {
 		return r.file.errorf(at, "the header appears again; remove this line, or keep one table in each file")
 	}
 	if next.line > c.line+1 {
@@ -64,15 +64,21 @@ func (r *tableReader) checkRow(c, next cursor, row []string) error {
 	return nil
 }
 
+// repeatsHeader tells a second header from a label or a number that is also its column's name.
+func (r *tableReader) repeatsHeader(row []string) bool {
+	return slices.Equal(filled(row), filled(r.cells)) || (r.columns[0].numeric && !isValue(row[r.columns[0].index]))
+}
+
 // checkQuote refuses a quoted cell that joins the lines from c to next if more
 // of them than allowed are rows by themselves, as after two stray quotes.
 func (r *tableReader) checkQuote(c, next cursor, allowed int) error {
 	for start := c.line; c.line < next.line; c = c.nextLine() {
 		row, _, _ := cursor{rest: strings.ReplaceAll(c.text(), `"`, "")}.split(r.sep, nil)
-		if r.numbersIn(row) < len(r.columns) {
+		if _, all := r.valuesIn(row); !all {
 			continue
 		}
-		if allowed--; allowed < 0 {
+		allowed--
+		if allowed < 0 {
 			return r.file.errorf(place{line: start}, `a quote (") on this line takes in line %d, which looks like data; close or remove the quote`, c.line)
 		}
 	}
@@ -120,23 +126,31 @@ func isTotal(cell string) bool {
 // endsInSums reports whether the last of several rows is the sum of the others in every column.
 func (r *tableReader) endsInSums() bool {
 	last := len(r.lines) - 1
-	for _, values := range r.values {
-		sum := 0.0
-		for _, x := range values[:last] {
-			sum += x
+	found := false
+	for _, col := range r.readers {
+		if !col.numeric || col.times != nil {
+			continue
 		}
-		if math.Abs(sum-values[last]) >= 1e-9*math.Abs(sum) {
+		sum := 0.0
+		for _, x := range col.values[:last] {
+			if !math.IsNaN(x) {
+				sum += x
+			}
+		}
+		if !(math.Abs(sum-col.values[last]) < 1e-9*math.Abs(sum)) {
 			return false
 		}
+		found = true
 	}
-	return last >= 3
+	return found && last >= 3
 }
 
 // A tally counts lines of one kind, so that a single note covers them all.
 type tally struct{ first, count int }
 
 func (t *tally) add(line int) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = line
 	}
 }
@@ -150,6 +164,7 @@ func (r *tableReader) notes() []string {
 		{r.titled, "skipped a line with numbers above the header"},
 		{r.commentedOut, "skipped a comment that looks like a row of data"},
 		{r.gaps, "skipped a blank line, which may be a missing value"},
+		{r.sentinels, "a value such as -999 was read as a number; write NA if it marks a missing value"},
 	} {
 		if kind.count > 1 {
 			kind.what += fmt.Sprintf(" (and %d more)", kind.count-1)

@@ -1,12 +1,8 @@
 package datafile
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
+	"regexp"
 	"strings"
-
-	"github.com/rtolab/rtolab/internal/input/suggest"
 )
 
 // A header is one reading of a line as the names of the columns.
@@ -23,7 +19,31 @@ type header struct {
 // findHeader returns the line above the data that names every required column.
 // It may be a comment, since NumPy writes "# x y".
 func findHeader(file source, start cursor, separators []separator, want Columns) (*header, error) {
-	var found, guess *header
+	found, guess := searchHeader(start, separators, want)
+	if found != nil {
+		return found, nil
+	}
+	first, required := start.content(), want.required()
+	if first.done() {
+		return nil, file.errorf(place{}, "the file holds no data; it needs a header with %s, then a row for each observation", List(required))
+	}
+	if _, ok := parseNumber(trim(first.text()), false); ok && len(required) == 1 {
+		h := &header{sep: '\t', cells: required, body: first}
+		h.match(want)
+		return h, nil
+	}
+	if !guess.plausible() || len(guess.missing) == 0 {
+		return nil, file.errorf(place{line: first.line},
+			"found no header; put a line that names the columns above the data, such as %s", strings.Join(required, ","))
+	}
+	err := &NoColumnError{Name: guess.missing[0], Names: guess.names()}
+	err.nearest, _ = nearestName(err.Name, guess.unused())
+	return nil, file.errorf(place{line: guess.line}, "%w", err)
+}
+
+// searchHeader returns the best line that names every required column, and the
+// best that does not. Either may be nil.
+func searchHeader(start cursor, separators []separator, want Columns) (found, guess *header) {
 	for c := start; !c.done() && c.line <= maxTitle; c = c.nextLine() {
 		if c.blank() {
 			continue
@@ -37,24 +57,16 @@ func findHeader(file source, start cursor, separators []separator, want Columns)
 			if found == nil || h.replaces(found) {
 				found = h
 			}
-		case guess == nil || h.compare(guess) > 0:
+		case guess == nil || h.compare(guess) > 0, guess.commented && guess.body.content().line >= h.line && h.replaces(guess):
 			guess = h
 		}
 	}
-	if found != nil {
-		return found, nil
-	}
+	return found, guess
+}
 
-	first := start.content()
-	if first.done() {
-		return nil, file.errorf(place{}, "the file holds no data; it needs a header with %s, then a row for each observation",
-			strings.Join(want.Required, ", "))
-	}
-	if _, ok := parseNumber(trim(first.text()), false); ok && len(want.Required) == 1 {
-		name := want.Required[0]
-		return &header{sep: '\t', cells: []string{name}, columns: []column{{name: name}}, body: first}, nil
-	}
-	return nil, missingColumn(file, guess, first, want)
+// plausible reports whether a line that lacks a wanted name is a header all the same.
+func (h *header) plausible() bool {
+	return h != nil && h.likeness() > 0 && (!h.commented || len(h.columns) > 0 || h.likeness() == suitsNextRow)
 }
 
 // bestReading tries each separator on the line at c. It returns nil if the line cannot be split.
@@ -75,53 +87,56 @@ func bestReading(c cursor, separators []separator, want Columns) *header {
 		if err != nil {
 			continue
 		}
-		h := &header{line: c.line, commented: commented, sep: sep, cells: cells, body: body}
-		if h.match(want); best == nil || h.compare(best) > 0 {
-			best = h
+		readings := [][]string{cells}
+		if sep == ' ' {
+			readings = append(readings, attachUnits(cells), wideGap.Split(trim(text.text()), maxCells))
+		}
+		for _, cells := range readings {
+			h := &header{line: c.line, commented: commented, sep: sep, cells: cells, body: body}
+			h.match(want)
+			if best == nil || h.compare(best) > 0 {
+				best = h
+			}
 		}
 	}
 	return best
 }
 
-// compare orders readings by how much they look like the header.
-func (h *header) compare(other *header) int {
-	if order := len(other.missing) - len(h.missing); order != 0 {
-		return order
-	}
-	return cmp.Compare(h.likeness(), other.likeness())
-}
+// wideGap separates names that hold single spaces, in a table of aligned columns.
+var wideGap = regexp.MustCompile(`[ \t]{2,}|\t`)
 
-// replaces chooses between two lines that both name every column, as a title or
-// a comment may. A plain line beats an equal comment, and a later an earlier one.
-func (h *header) replaces(earlier *header) bool {
-	order := h.compare(earlier)
-	return order > 0 || (order == 0 && (earlier.commented || !h.commented))
-}
-
-// likeness is 0 for a line of data, and otherwise grows with how well the next row suits the line.
-func (h *header) likeness() int {
-	if countNumbers(h.cells) > 0 && len(h.columns) == 0 {
-		return 0
+// attachUnits joins words in brackets to the name before them, as in "T (deg C)".
+func attachUnits(words []string) []string {
+	var names []string
+	open := false
+	for _, word := range words {
+		if len(names) > 0 && (open || strings.IndexAny(word, "([") == 0) {
+			names[len(names)-1] += " " + word
+		} else {
+			names = append(names, word)
+		}
+		if i := strings.LastIndexAny(word, "()[]"); i >= 0 {
+			open = word[i] == '(' || word[i] == '['
+		}
 	}
-	row, _, err := h.split(h.body.content(), nil)
-	switch {
-	case err != nil || countNumbers(row) == 0:
-		return 1
-	case !h.spans(row):
-		return 2
-	}
-	return 3
+	return names
 }
 
 // split is [cursor.split] for a row under this header, less any comment at its end.
 func (h *header) split(c cursor, cells []string) ([]string, cursor, error) {
-	if text, ok := c.uncommented(); ok {
+	if text, ok := c.uncommented(); ok && !h.endsInLabel() {
 		// A # that comes too early is part of a cell, as in "run #2".
 		if row, _, err := text.split(h.sep, cells); err == nil && len(row) >= len(filled(h.cells)) {
 			return row, c.nextLine(), nil
 		}
 	}
 	return c.split(h.sep, cells)
+}
+
+// endsInLabel reports whether the last cell of a row is a label, of which a # may be part.
+func (h *header) endsInLabel() bool {
+	n := len(h.columns)
+	return n > 0 && h.sep != ' ' && h.columns[n-1].label && h.columns[n-1].index == len(filled(h.cells))-1
 }
 
 // spans reports whether a row has a cell for each name and nothing beyond the header.
@@ -132,50 +147,25 @@ func (h *header) spans(row []string) bool {
 // fits reports whether the line at c looks like a data row under this header.
 func (h *header) fits(c cursor) bool {
 	row, _, err := h.split(c, nil)
-	return err == nil && h.spans(row) && h.numbersIn(row) > 0
+	if err != nil || !h.spans(row) {
+		return false
+	}
+	values, _ := h.valuesIn(row)
+	return values > 0
 }
 
-// numbersIn counts the wanted columns in which row has a number.
-func (h *header) numbersIn(row []string) int {
-	count := 0
+// valuesIn counts the wanted numeric columns in which row has a number or a time,
+// and reports whether that is all of them.
+func (h *header) valuesIn(row []string) (count int, all bool) {
+	all = true
 	for _, col := range h.columns {
-		if col.index < len(row) && isNumber(row[col.index]) {
+		switch {
+		case !col.numeric:
+		case col.index < len(row) && isValue(row[col.index]):
 			count++
+		default:
+			all = false
 		}
 	}
-	return count
-}
-
-func missingColumn(file source, guess *header, first cursor, want Columns) error {
-	needed := strings.Join(want.Required, ",")
-	if guess == nil || len(guess.missing) == 0 || guess.likeness() == 0 || (guess.commented && len(guess.columns) == 0) {
-		return file.errorf(place{line: first.line}, "found no header; put a line that names the columns above the data, such as %s", needed)
-	}
-	var found []string
-	for _, cell := range guess.cells {
-		if cell != "" && len(found) < 20 {
-			found = append(found, quote(cell))
-		}
-	}
-	name := guess.missing[0]
-	remedy := "the header must name " + strings.Join(want.Required, ", ")
-	if nearest, ok := nearestName(name, guess.unused()); ok {
-		remedy = fmt.Sprintf("if %s is meant, rename it to %s", quote(nearest), name)
-	}
-	return file.errorf(place{line: guess.line}, "no column is named %q; found %s; %s", name, strings.Join(found, ", "), remedy)
-}
-
-// nearestName returns the cell that looks most like name: a misspelling of it,
-// or a longer form such as y_obs or x1.
-func nearestName(name string, cells []string) (string, bool) {
-	if nearest, ok := suggest.Nearest(name, cells); ok {
-		return nearest, true
-	}
-	for _, cell := range cells {
-		words := strings.FieldsFunc(strings.ToLower(cell), func(r rune) bool { return strings.ContainsRune(" _-./([", r) })
-		if slices.Contains(words, strings.ToLower(name)) {
-			return cell, true
-		}
-	}
-	return "", false
+	return count, all && count > 0
 }

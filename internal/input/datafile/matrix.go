@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/rtolab/rtolab/internal/input/textfile"
 )
 
 const (
@@ -29,15 +27,15 @@ type Matrix struct {
 // ReadMatrix reads a covariance matrix of at most 256 MB and 10,000 rows. It
 // may have a header and row labels, which are names or count from 0 or 1.
 func ReadMatrix(path string) (*Matrix, error) {
-	file, err := textfile.Read(path, maxSize)
+	file, err := Open(path, "")
 	if err != nil {
 		return nil, err
 	}
-	matrix, err := parseMatrix(source(path), file.Text)
+	matrix, err := parseMatrix(file.name, file.text)
 	if err != nil {
 		return nil, err
 	}
-	matrix.Digest = file.Digest
+	matrix.Digest, matrix.Notes = file.Digest, slices.Concat(file.notes, matrix.Notes)
 	return matrix, nil
 }
 

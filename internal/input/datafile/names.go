@@ -13,12 +13,15 @@ type column struct {
 	index int
 	twin  int  // index of a second cell with as good a claim, or 0
 	unit  bool // the cell adds a unit to the name
+
+	numeric, label bool // how it is read; it may be both
 }
 
 // match finds the wanted names among the cells: first as written, then
 // whatever their case and spaces, then without a unit in brackets.
 func (h *header) match(want Columns) {
-	names := slices.Concat(want.Required, want.Optional)
+	numeric := slices.Concat(want.Required, want.Optional)
+	names := slices.Concat(numeric, want.Labels)
 	exact := func(cell string) string { return cell }
 	for pass, spell := range []func(string) string{exact, fold, withoutUnit} {
 		if !slices.ContainsFunc(names, h.lacks) {
@@ -26,24 +29,31 @@ func (h *header) match(want Columns) {
 		}
 		spelt := make([]string, len(h.cells))
 		for i, cell := range h.cells {
-			if len(cell) <= 200 { // A longer one is no name, and slow to fold.
+			if len(cell) <= maxName {
 				spelt[i] = spell(cell)
 			}
 		}
 		for _, name := range names {
 			var claims []int
-			wanted := spell(name)
+			wanted := name
+			if pass > 0 {
+				wanted = fold(name) // A unit in it must match: "x (mm)" is not "x (m)".
+			}
 			for i := range spelt {
 				if spelt[i] == wanted && h.lacks(name) && !h.uses(i) {
 					claims = append(claims, i)
 				}
 			}
-			if claims = append(claims, 0); len(claims) > 1 {
-				h.columns = append(h.columns, column{name: name, index: claims[0], twin: claims[1], unit: pass == 2})
+			claims = append(claims, 0)
+			if len(claims) > 1 {
+				h.columns = append(h.columns, column{
+					name: name, index: claims[0], twin: claims[1], unit: pass == 2,
+					numeric: slices.Contains(numeric, name), label: slices.Contains(want.Labels, name),
+				})
 			}
 		}
 	}
-	for _, name := range want.Required {
+	for _, name := range want.required() {
 		if h.lacks(name) {
 			h.missing = append(h.missing, name)
 		}

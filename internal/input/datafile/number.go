@@ -3,6 +3,7 @@ package datafile
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -175,12 +176,21 @@ func notANumber(cell string) string {
 		return "the cell is empty; fill it in, or remove the row"
 	case word == "inf" || word == "infinity" || word == "∞" || word == "nan":
 		return quote(cell) + " is not a finite number; correct it, or remove the row"
-	case word == "" || word == "na" || word == "n/a" || word == "null" || word == "none" || cell[0] == '#':
+	case isMissing(cell):
 		return quote(cell) + " marks a missing value; fill it in, or remove the row"
 	case isTotal(cell):
 		return quote(cell) + totalsRemedy
-	case strings.ContainsAny(cell, "0123456789"):
+	case cell[0] == '<' || cell[0] == '>' || slices.Contains([]string{"nd", "n.d.", "blq", "bql", "bdl", "lod", "loq"}, word):
+		return quote(cell) + " is a limit rather than a measurement; give a number, or write NA to leave it out"
+	case dateLike.MatchString(cell):
+		return quote(cell) + " is neither a number nor a valid date or time; write these as 2024-01-31, 2024-01-31 14:30:00 or 14:30:00"
+	case startsAsNumber.MatchString(cell):
 		return quote(cell) + " is not a number; write one plain number such as 1234.5 or 1.2e-3, without units or thousands separators"
 	}
 	return quote(cell) + " is not a number; correct it, or put # before the line if it is not data"
 }
+
+var (
+	dateLike       = regexp.MustCompile(`^(\d+[-/. ]\w+[-/. ]\d+|\d+:\d\d|\d{1,2}/\d{1,2}$)`)
+	startsAsNumber = regexp.MustCompile(`^\PL*\d`)
+)

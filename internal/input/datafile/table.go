@@ -3,23 +3,25 @@ package datafile
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 )
 
 // A tableReader reads the rows below a header.
 type tableReader struct {
 	*header
-	file    source
-	numbers numberReader
-	values  [][]float64 // for each wanted column
-	lines   []int
-	row     []string // storage for the cells of a row
+	file         source
+	numbers      numberReader
+	readers      []columnReader // for each wanted column
+	allowMissing bool
+	lines        []int
+	row          []string // storage for the cells of a row
 
 	rowNames   bool // each row starts with a name that the header has no cell for
 	firstWidth int  // cells in the first row
 	hasTotals  bool // the first row has a word such as "mean", so it is a category
 
-	titled, commentedOut, gaps tally
+	titled, commentedOut, gaps, sentinels tally
 }
 
 func parseTable(file source, text string, want Columns) (*Data, error) {
@@ -32,7 +34,10 @@ func parseTable(file source, text string, want Columns) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := tableReader{header: h, file: file, values: make([][]float64, len(h.columns))}
+	r := tableReader{header: h, file: file, allowMissing: want.AllowMissing}
+	for _, col := range h.columns {
+		r.readers = append(r.readers, columnReader{column: col})
+	}
 	r.numbers = numberReader{file: file, sep: h.sep, separated: len(h.cells) > 1}
 	if err := r.checkTitle(start); err != nil {
 		return nil, err
@@ -47,10 +52,19 @@ func parseTable(file source, text string, want Columns) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	data := &Data{file: file, lines: r.lines, columns: map[string][]float64{}}
-	data.Notes = append(append(notes, assumed...), r.notes()...)
-	for i, col := range h.columns {
-		data.columns[col.name] = r.values[i]
+	data := &Data{Names: h.names(), file: file, lines: r.lines, columns: map[string][]float64{}, labels: map[string]Labels{}}
+	data.Notes = slices.Concat(notes, assumed, r.notes())
+	if err := data.addTimes(r.readers, want.TimeUnit); err != nil {
+		return nil, err
+	}
+	for _, col := range r.readers {
+		if col.numeric {
+			data.columns[col.name] = col.values
+		}
+		if col.label {
+			data.labels[col.name] = col.labels.Labels
+			data.Notes = append(data.Notes, data.lookalikes(col.name)...)
+		}
 	}
 	return data, nil
 }
@@ -66,7 +80,8 @@ func (r *tableReader) readRows() error {
 			continue
 		}
 		row, next, err := r.split(c, r.row)
-		if r.row = row; r.rowNames && len(row) > 0 {
+		r.row = row
+		if r.rowNames && len(row) > 0 {
 			row = row[1:]
 		}
 		switch {
@@ -98,15 +113,15 @@ func (r *tableReader) add(line int, row []string) error {
 	if len(r.lines) == maxRows {
 		return r.file.errorf(place{line: line}, "the file has more than the limit of %d rows; thin or average the data", maxRows)
 	}
-	for i, col := range r.columns {
-		x, err := r.numbers.read(row[col.index], place{line, col.name})
-		if err != nil && len(r.lines) == 0 && r.line > 0 && countNumbers(row) == 0 && len(filled(row)) > 0 {
+	for i := range r.readers {
+		col := &r.readers[i]
+		err := r.readCell(col, row[col.index], place{line, col.name})
+		if err != nil && len(r.lines) == 0 && r.line > 0 && !slices.ContainsFunc(row, isValue) && len(filled(row)) > 0 {
 			return fmt.Errorf("%w (if the row holds units, put # before it)", err)
 		}
 		if err != nil {
 			return err
 		}
-		r.values[i] = append(r.values[i], x)
 	}
 	r.lines = append(r.lines, line)
 	return nil
@@ -120,12 +135,14 @@ var (
 
 // skipUnits skips what may lie between the header and the data: a rule of
 // dashes, or a row of units in brackets.
-func (r *tableReader) skipUnits(c cursor) cursor {
-	for ; r.line > 0; c = c.nextLine() {
-		row, _, err := c.split(r.sep, nil)
-		units := err == nil && r.spans(row)
-		for _, col := range r.columns {
-			units = units && unitCell.MatchString(row[col.index])
+func (h *header) skipUnits(c cursor) cursor {
+	const maxUnitLines = 4 // two rows of units between two rules
+	isUnit := unitCell.MatchString
+	for last := c.line + maxUnitLines; h.line > 0 && c.line < last; c = c.nextLine() {
+		row, _, err := c.split(h.sep, nil)
+		units := err == nil && h.spans(row) && slices.ContainsFunc(row, isUnit) && !slices.ContainsFunc(row, isValue)
+		for _, col := range h.columns {
+			units = units && (isUnit(row[col.index]) || row[col.index] == "")
 		}
 		if !units && !ruleLine.MatchString(c.text()) {
 			break

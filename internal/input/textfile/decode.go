@@ -22,8 +22,7 @@ func Decode(raw []byte) (File, error) {
 	if err := knownFormat(raw); err != nil {
 		return File{}, err
 	}
-	sum := sha256.Sum256(raw)
-	file := File{Digest: hex.EncodeToString(sum[:])}
+	file := File{Digest: Digest(raw)}
 	if wide := wideEncoding(raw); wide != nil {
 		var err error
 		if raw, err = wide.NewDecoder().Bytes(raw); err != nil {
@@ -46,6 +45,12 @@ func Decode(raw []byte) (File, error) {
 	}
 	file.Text = text
 	return file, nil
+}
+
+// Digest returns the SHA-256 of raw, in hexadecimal.
+func Digest(raw []byte) string {
+	sum := sha256.Sum256(raw)
+	return hex.EncodeToString(sum[:])
 }
 
 // fromCodePage reads the bytes that are not UTF-8 as Windows-1252. Going byte
@@ -91,7 +96,7 @@ func knownFormat(raw []byte) error {
 	const export = "; export it as plain text, such as CSV"
 	for _, format := range []struct{ magic, message string }{
 		{"PK\x03\x04", "this is a spreadsheet (.xlsx, .ods) or another zip archive" + export},
-		{"\xd0\xcf\x11\xe0", "this is an Excel spreadsheet (.xls) or another Office file" + export},
+		{"\xd0\xcf\x11\xe0", "this is an old Excel spreadsheet (.xls), one with a password, or another Office file" + export},
 		{"\x1f\x8b", "this file is compressed with gzip; unpack it first"},
 		{"%PDF-", "this is a PDF document" + export},
 		{`{\rtf`, "this is a rich text (RTF) document; save it as plain text"},

@@ -32,15 +32,24 @@ type File struct {
 // Read reads a text file of at most limit bytes. Its errors begin with path;
 // that for a missing file matches [fs.ErrNotExist].
 func Read(path string, limit int64) (File, error) {
-	raw, err := readBytes(path, limit)
+	raw, err := ReadBytes(path, limit)
 	if err != nil {
-		return File{}, fmt.Errorf("%s: %w", path, err)
+		return File{}, err
 	}
 	file, err := Decode(raw)
 	if err != nil {
 		return File{}, fmt.Errorf("%s: %w", path, err)
 	}
 	return file, nil
+}
+
+// ReadBytes is [Read] without the decoding, for a file that may not be text.
+func ReadBytes(path string, limit int64) ([]byte, error) {
+	raw, err := readBytes(path, limit)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return raw, nil
 }
 
 func readBytes(path string, limit int64) ([]byte, error) {
