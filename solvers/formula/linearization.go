@@ -23,13 +23,7 @@ func newLinearization(m *Model) *linearization {
 
 // form is a [symbolic.Former].
 func (l *linearization) form(panel []float64, stride, first, end int) error {
-	for from := first; from < end; from += symbolic.Block {
-		to := min(from+symbolic.Block, end)
-		l.tape.Run(l.model.gradient, from, to)
-		for j, result := range l.model.gradient.Results {
-			l.tape.Store(panel[j*stride:][from-first:to-first], result)
-		}
-	}
+	l.tape.Fill(panel, stride, l.model.gradient, first, end)
 	return nil
 }
 

@@ -85,10 +85,6 @@ func (m *Model) Linearize(y, u []float64, reuse rto.Linearization) (rto.Lineariz
 	copy(l.inputs, u)
 	l.tape.Forget()
 	l.Forget()
-	for first := 0; first < m.rows; first += symbolic.Block {
-		end := min(first+symbolic.Block, m.rows)
-		l.tape.Run(m.value, first, end)
-		l.tape.Store(y[first:end], m.value.Results[0])
-	}
+	l.tape.Fill(y, 0, m.value, 0, m.rows)
 	return l, nil
 }

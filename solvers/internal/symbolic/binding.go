@@ -61,7 +61,7 @@ type meaning struct {
 	labels    *TextColumn // a text column, or the one that a parameter is by
 	values    []float64   // a column or a constant
 	defined   bool
-	node      Node // what Define gave
+	node      Node // of a name that Define gave
 }
 
 // declare checks b, and records its names.
@@ -123,4 +123,16 @@ func (s *Scope) declareParameter(name string, m *meaning) error {
 	s.names[name] = m
 	s.parameters = append(s.parameters, name)
 	return nil
+}
+
+// Define makes a name stand for a node, in place of any column of that name.
+// It returns false if the name is taken otherwise.
+func (s *Scope) Define(name string, node Node) bool {
+	if isPi(name) || slices.Contains(s.parameters, name) || s.names[name] != nil && s.names[name].defined {
+		return false
+	}
+	s.names[name] = &meaning{defined: true, node: node}
+	s.columns = slices.DeleteFunc(s.columns, func(column string) bool { return column == name })
+	s.defined = append(s.defined, name)
+	return true
 }

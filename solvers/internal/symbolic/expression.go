@@ -3,8 +3,8 @@
 //
 // [Parse] turns text into an [Expression]. A [Scope] gives its names a meaning
 // and adds it to a [Graph], where derivatives are more nodes. A [Tape] computes
-// nodes on a block of rows at a time, and a [Jacobian] takes products with the
-// derivatives.
+// nodes on a block of rows at a time, a [Routine] on a single row, and a
+// [Jacobian] takes products with the derivatives.
 package symbolic
 
 import (

@@ -6,9 +6,14 @@ import "slices"
 // inputs. It works in reverse mode, so it adds a bounded number of nodes for
 // each one that root depends on, however many inputs there are.
 func (g *Graph) Gradient(root Node, inputs []Node) []Node {
+	return g.ScaledGradient(g.Number(1), root, inputs)
+}
+
+// ScaledGradient is the gradient times factor, at no further cost.
+func (g *Graph) ScaledGradient(factor, root Node, inputs []Node) []Node {
 	zero := g.Number(0)
 	adjoint := slices.Repeat([]Node{zero}, len(g.nodes))
-	adjoint[root] = g.Number(1)
+	adjoint[root] = factor
 	for i := root; i >= 0; i-- {
 		s := g.nodes[i].step
 		for k, operand := range []Node{s.a, s.b}[:s.op.arity()] {

@@ -56,6 +56,11 @@ func (g *Graph) Input(entry int, index []int) Node {
 	return g.add(node{step: step{op: opVariable}, scalar: index == nil, entry: entry, index: index})
 }
 
+// Series adds the input entry+i in row i.
+func (g *Graph) Series(entry int) Node {
+	return g.add(node{step: step{op: opVariable}, entry: entry})
+}
+
 func (g *Graph) column(values []float64) Node {
 	if len(values) == 1 {
 		return g.Number(values[0])

@@ -64,7 +64,7 @@ func (s *Scope) nameHint(name string) string {
 	var lists []string
 	for i, names := range [][]string{s.defined, s.parameters, s.columns} {
 		if len(names) > 0 {
-			lists = append(lists, "the "+[]string{"states", "parameters", "columns"}[i]+" are "+list(names, Quote))
+			lists = append(lists, "the "+[]string{"variables", "parameters", "columns"}[i]+" are "+list(names, Quote))
 		}
 	}
 	if lists == nil {

@@ -126,21 +126,6 @@ func (j *Jacobian) ApplyAdjoint(du, dy []float64) (err error) {
 	return nil
 }
 
-// AddAdjoint adds slopes[i]·weights[i] to the entry of du that row first+i
-// reads. A single slope stands for a column of it.
-func (s *Slot) AddAdjoint(du, slopes, weights []float64, first int) {
-	switch {
-	case s.Index != nil:
-		for i, weight := range weights {
-			du[s.First+s.Index[first+i]] += slopes[min(i, len(slopes)-1)] * weight
-		}
-	case len(slopes) == 1:
-		du[s.First] += slopes[0] * vec.Sum(weights)
-	default:
-		du[s.First] += vec.Dot(slopes, weights)
-	}
-}
-
 // ApplyBatch stores J times row i of du in row i of dy.
 func (j *Jacobian) ApplyBatch(dy, du *mat.Dense) (err error) {
 	in, out := du.RawMatrix(), dy.RawMatrix()
@@ -190,19 +175,4 @@ func (j *Jacobian) Jacobian(dst *mat.Dense) (err error) {
 		}
 	}
 	return nil
-}
-
-// scatter writes a slot's derivatives into the rows of a matrix. The slots with
-// an index come last, and add to what k[ann] may have written.
-func (s *Slot) scatter(matrix []float64, stride int, slopes []float64, first int) {
-	matrix = matrix[s.First:]
-	if s.Index == nil {
-		for i, slope := range slopes {
-			matrix[i*stride] = slope
-		}
-		return
-	}
-	for i, slope := range slopes {
-		matrix[i*stride+s.Index[first+i]] += slope
-	}
 }

@@ -39,9 +39,9 @@ func (g *Graph) Compile(groups ...[]Node) *Program {
 			kept = append(kept, Node(i))
 		}
 	}
-	nodes := slices.Clone(g.nodes)
-	for k, values := range g.columns(kept) {
-		nodes[kept[k]] = node{step: step{op: opNumber}, fixed: true, known: values}
+	nodes, values := slices.Clone(g.nodes), g.Values(kept...)
+	for k, i := range kept {
+		nodes[i] = node{step: step{op: opNumber}, fixed: true, known: values[k*g.rows:][:g.rows]}
 	}
 	return prune(nodes, groups...)
 }
@@ -72,22 +72,9 @@ func prune(nodes []node, groups ...[]Node) *Program {
 	return p
 }
 
-// Values returns the value in each row of a node that needs no input.
-func (g *Graph) Values(i Node) []float64 { return g.columns([]Node{i})[0] }
-
-func (g *Graph) columns(roots []Node) [][]float64 {
-	columns := make([][]float64, len(roots))
-	for k := range columns {
-		columns[k] = make([]float64, g.rows)
-	}
-	p := prune(g.nodes, roots)
-	tape := p.NewTape(nil, min(g.rows, Block))
-	for first := 0; first < g.rows; first += Block {
-		end := min(first+Block, g.rows)
-		tape.Run(&p.Stages[0], first, end)
-		for k, result := range p.Stages[0].Results {
-			tape.Store(columns[k][first:end], result)
-		}
-	}
-	return columns
+// Values returns the value in each row of nodes that need no input, end to end.
+func (g *Graph) Values(roots ...Node) []float64 {
+	values, p := make([]float64, len(roots)*g.rows), prune(g.nodes, roots)
+	p.NewTape(nil, min(g.rows, Block)).Fill(values, g.rows, &p.Stages[0], 0, g.rows)
+	return values
 }

@@ -1,10 +1,6 @@
 package symbolic
 
-import (
-	"cmp"
-	"math"
-	"slices"
-)
+import "slices"
 
 // A Scope adds expressions to a graph, whose first inputs are the parameters.
 type Scope struct {
@@ -13,25 +9,22 @@ type Scope struct {
 	Scalar bool
 	// DataOnly refuses parameters.
 	DataOnly bool
+	// OneRow makes each column, and each parameter with labels, a scalar input,
+	// which [Scope.Load] sets to its value in a row.
+	OneRow bool
 
 	names                        map[string]*meaning
 	defined, parameters, columns []string
 	leaves                       map[reference]Node
 	slots                        []Slot
+	locals                       []local
+	switches                     []Switch
 }
 
 // A reference is a way of writing a variable.
 type reference struct {
 	name, label       string
 	subscripted, text bool
-}
-
-// A Slot is a use of the parameters: row i reads the entry First+Index[i] of
-// them, or First if Index is nil.
-type Slot struct {
-	Node         Node
-	First, Count int
-	Index        []int
 }
 
 // NewScope checks a binding, and keeps its slices.
@@ -43,43 +36,20 @@ func NewScope(b Binding) (*Scope, error) {
 	return s, s.declare(b)
 }
 
-// Slots returns the uses of the parameters so far, those with no index first.
-func (s *Scope) Slots() []Slot {
-	return slices.SortedStableFunc(slices.Values(s.slots), func(a, b Slot) int {
-		return cmp.Or(cmp.Compare(len(a.Index), len(b.Index)), cmp.Compare(a.First, b.First))
-	})
-}
-
-// Entries returns, in order, the entries of the parameters that the slots span.
-func Entries(slots []Slot) []int {
-	var entries []int
-	for _, slot := range slots {
-		for k := range slot.Count {
-			entries = append(entries, slot.First+k)
-		}
-	}
-	slices.Sort(entries)
-	return slices.Compact(entries)
-}
-
-// Nodes returns the node of each slot.
-func Nodes(slots []Slot) []Node {
-	nodes := make([]Node, len(slots))
-	for j, slot := range slots {
-		nodes[j] = slot.Node
-	}
-	return nodes
-}
-
 // Insert adds e to the graph. Any error is an [*Error].
 func (s *Scope) Insert(e *Expression) (Node, error) {
 	nodes := map[*term]Node{}
 	if err := s.resolve(e, e.root, nodes); err != nil {
 		return 0, err
 	}
+	return s.finish(e, nodes)
+}
+
+// finish adds the terms of e that nodes lacks.
+func (s *Scope) finish(e *Expression, nodes map[*term]Node) (Node, error) {
 	root := s.insert(e.root, nodes, opMultiply)
 	if t, row := s.undefined(e.root, nodes, nil); t != nil {
-		if s.Scalar {
+		if s.Scalar || s.OneRow {
 			return 0, e.ErrorAt(t.position, "this has no value, whatever the parameters are")
 		}
 		return 0, e.ErrorAt(t.position, "this has no value in data row %d, whatever the parameters are", row+1)
@@ -150,71 +120,36 @@ func (s *Scope) variable(e *Expression, t *term) (Node, error) {
 		for row, index := range m.labels.Index {
 			indices[row] = float64(index)
 		}
-		s.leaves[key] = s.column(indices)
+		s.leaves[key] = s.data(t.name, indices)
 	case t.subscripted:
 		index, err := find(e, t, m.labels)
 		if err != nil {
 			return 0, err
 		}
-		s.leaves[key] = s.slot(m.first+index, 1, nil)
+		s.leaves[key] = s.slot(t.name, Slot{First: m.first + index, Count: 1})
 	case !m.parameter:
-		s.leaves[key] = s.column(m.values)
+		s.leaves[key] = s.data(t.name, m.values)
 	case m.labels == nil:
-		s.leaves[key] = s.slot(m.first, 1, nil)
+		s.leaves[key] = s.slot(t.name, Slot{First: m.first, Count: 1})
 	default:
-		s.leaves[key] = s.slot(m.first, len(m.labels.Labels), m.labels.Index)
+		s.leaves[key] = s.slot(t.name, Slot{First: m.first, Count: len(m.labels.Labels), Index: m.labels.Index})
 	}
 	return s.leaves[key], nil
 }
 
-func (s *Scope) slot(first, count int, index []int) Node {
-	input := s.Input(first, index)
-	s.slots = append(s.slots, Slot{input, first, count, index})
-	return input
+func (s *Scope) data(name string, values []float64) Node {
+	if s.OneRow && len(values) > 1 {
+		return s.local(local{name: name, values: values})
+	}
+	return s.column(values)
 }
 
-// undefined looks for an innermost term of t that the data alone leave without
-// a value, in a row where it is sure to be used. If used is nil, t is used in
-// every row.
-func (s *Scope) undefined(t *term, nodes map[*term]Node, used []bool) (*term, int) {
-	row := -1
-	if s.nodes[nodes[t]].fixed {
-		for i, x := range s.Values(nodes[t]) {
-			if math.IsNaN(x) && (used == nil || used[i]) {
-				row = i
-				break
-			}
-		}
-		if row < 0 {
-			return nil, 0
-		}
-		used = make([]bool, s.rows)
-		used[row] = true
-	} else if t.op == opAnd || t.op == opOr {
-		return nil, 0 // either side may settle it
+func (s *Scope) slot(name string, slot Slot) Node {
+	if s.OneRow && slot.Index != nil {
+		slot.Node = s.local(local{name: name, slot: slot})
+	} else {
+		slot.Node = s.Input(slot.First, slot.Index)
 	}
-	for k, operand := range t.operands {
-		where := used
-		if t.op == opIf && k > 0 {
-			where = s.taken(nodes[t.operands[0]], k == 1, used)
-		}
-		if inner, row := s.undefined(operand, nodes, where); inner != nil {
-			return inner, row
-		}
-	}
-	if row < 0 {
-		return nil, 0
-	}
-	return t, row
-}
-
-// taken marks those of the used rows in which a condition is sure to be as wanted.
-func (s *Scope) taken(condition Node, want bool, used []bool) []bool {
-	marks := make([]bool, s.rows)
-	if s.nodes[condition].fixed {
-		for i, c := range s.Values(condition) {
-			marks[i] = (used == nil || used[i]) && holds(c) == want
-		}
-	}
-	return marks
+	s.slots = append(s.slots, slot)
+	return slot.Node
 }

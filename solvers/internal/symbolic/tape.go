@@ -80,11 +80,18 @@ func (t *Tape) reserve(count int) {
 // Value returns a result on the block: one number if it is the same in every row.
 func (t *Tape) Value(result Node) []float64 { return t.values[result] }
 
-// Store copies a result on the block to dst.
-func (t *Tape) Store(dst []float64, result Node) {
-	if t.nodes[result].scalar {
-		fill(dst, t.values[result][0])
-	} else {
-		copy(dst, t.values[result])
+// Fill runs a stage on any number of rows, a block at a time. It stores result
+// j in row first+i at dst[j·stride+i].
+func (t *Tape) Fill(dst []float64, stride int, s *Stage, first, end int) {
+	for from := first; from < end; from += t.height {
+		to := min(from+t.height, end)
+		t.Run(s, from, to)
+		for j, result := range s.Results {
+			if column := dst[j*stride:][from-first : to-first]; t.nodes[result].scalar {
+				fill(column, t.values[result][0])
+			} else {
+				copy(column, t.values[result])
+			}
+		}
 	}
 }
