@@ -6,7 +6,7 @@ BUILD    = CGO_ENABLED=0 $(GO) build -ldflags '-X github.com/rtolab/rtolab.versi
 
 LINT_VERSION = v2.15.0
 LINT         = $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)/golangci-lint
-MODULES      = . examples/pendulum tools/kernels tools/heatkernels
+MODULES      = . examples/pendulum tools
 TAGS         = browser,interop
 PLATFORMS    = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 

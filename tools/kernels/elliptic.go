@@ -25,7 +25,7 @@ func resistances(w isa) {
 func sensitivities(w isa) {
 	w.elementwise([]string{"growth", "load", "resistance"}, func(c chunk, in []Mem, i int) vector {
 		growth, load, resistance := in[0], in[1], in[2]
-		slopes := w.zeros(1)[0]
+		slopes := w.zero()
 		for face := range 2 {
 			r := c.load(resistance.Offset(8*face), i)
 			VFNMADD231PD(w.do(VMULPD, c.operand(load.Offset(8*face), i), r), r, slopes)
@@ -36,7 +36,7 @@ func sensitivities(w isa) {
 
 // runningSum waits for one multiply-add a vector: all else is independent.
 func runningSum(w isa) {
-	carry, scale, zero := w.argument("start"), w.argument("scale"), w.zeros(1)[0]
+	carry, scale, zero := w.argument("start"), w.argument("scale"), w.zero()
 	w.elementwise([]string{"x"}, func(c chunk, in []Mem, i int) vector {
 		v := c.load(in[0], i)
 		total := w.scan(v, zero)

@@ -30,6 +30,33 @@ func (w isa) vector() vector {
 	return YMM()
 }
 
+// at is the i-th vector after a pointer.
+func (w isa) at(pointer reg.Register, i int) Mem { return Mem{Base: pointer, Disp: i * w.bytes()} }
+
+// advance moves a pointer by n vectors.
+func (w isa) advance(pointer reg.Register, n int) { ADDQ(I32(n*w.bytes()), pointer) }
+
+func (w isa) load(m Op) vector {
+	v := w.vector()
+	VMOVUPD(m, v)
+	return v
+}
+
+// loadAll loads n vectors that follow each other.
+func (w isa) loadAll(first Mem, n int) []vector {
+	v := make([]vector, n)
+	for i := range v {
+		v[i] = w.load(first.Offset(i * w.bytes()))
+	}
+	return v
+}
+
+func (w isa) storeAll(v []vector, first Mem) {
+	for i := range v {
+		VMOVUPD(v[i], first.Offset(i*w.bytes()))
+	}
+}
+
 // do emits a three-operand instruction into a new register.
 func (w isa) do(instruction func(...Op), x, y Op) vector {
 	v := w.vector()
@@ -37,18 +64,32 @@ func (w isa) do(instruction func(...Op), x, y Op) vector {
 	return v
 }
 
+func (w isa) zero() vector {
+	v := w.vector()
+	VXORPD(v, v, v)
+	return v
+}
+
 func (w isa) zeros(count int) []vector {
 	vs := make([]vector, count)
 	for i := range vs {
-		vs[i] = w.vector()
-		VXORPD(vs[i], vs[i], vs[i])
+		vs[i] = w.zero()
 	}
 	return vs
 }
 
-func (w isa) broadcast(m Mem) vector {
+func (w isa) broadcast(m Op) vector {
 	v := w.vector()
 	VBROADCASTSD(m, v)
+	return v
+}
+
+// coefficients broadcasts the n numbers that a parameter points to.
+func (w isa) coefficients(name string, n int) []vector {
+	pointer, v := integer(name), make([]vector, n)
+	for i := range v {
+		v[i] = w.broadcast(Mem{Base: pointer, Disp: 8 * i})
+	}
 	return v
 }
 
@@ -74,68 +115,4 @@ func (w isa) rotateLeft(v vector, by int) {
 	high := w.do(VPSLLQ, U8(by), v)
 	VPSRLQ(U8(64-by), v, v)
 	VORPD(high, v, v)
-}
-
-// fold adds the upper half of a 512-bit vector to the lower.
-func (w isa) fold(v vector) reg.Register {
-	if w == avx512 {
-		upper := YMM()
-		VEXTRACTF64X4(U8(1), v, upper)
-		VADDPD(upper, v.AsY(), v.AsY())
-	}
-	return v.AsY()
-}
-
-// total returns the sum of all lanes of a power of two of vectors, in lane 0.
-func (w isa) total(vs []vector) reg.Register {
-	for half := len(vs) / 2; half > 0; half /= 2 {
-		for i := range half {
-			VADDPD(vs[half+i], vs[i], vs[i])
-		}
-	}
-	sum, other := vs[0].AsX(), XMM()
-	VEXTRACTF128(U8(1), w.fold(vs[0]), other)
-	VADDPD(other, sum, sum)
-	VUNPCKHPD(sum, sum, other)
-	VADDSD(other, sum, sum)
-	return sum
-}
-
-// totals returns the sums of the lanes of four vectors, as a 256-bit vector.
-// AVX-512 has no horizontal addition, so neighbours meet by unpacking.
-func (w isa) totals(vs []vector) vector {
-	var pairs [2]vector
-	for i := range pairs {
-		a, b := vs[2*i], vs[2*i+1]
-		pairs[i] = w.do(VUNPCKLPD, b, a)
-		VUNPCKHPD(b, a, a)
-		VADDPD(a, pairs[i], pairs[i])
-		w.fold(pairs[i])
-	}
-	low, high := YMM(), YMM()
-	VPERM2F128(U8(0x20), pairs[1].AsY(), pairs[0].AsY(), low)
-	VPERM2F128(U8(0x31), pairs[1].AsY(), pairs[0].AsY(), high)
-	VADDPD(high, low, low)
-	return low
-}
-
-// scan replaces v by the running sums of its lanes, and returns the last of
-// them in every lane.
-func (w isa) scan(v, zero vector) vector {
-	moved := w.vector()
-	if w == avx512 {
-		for by := 1; by < 8; by *= 2 {
-			VALIGNQ(U8(8-by), zero, v, moved)
-			VADDPD(moved, v, v)
-		}
-		VPERMPD(v, w.bits(7), moved)
-		return moved
-	}
-	VUNPCKLPD(v, zero, moved) // 0, v₀, 0, v₂
-	VADDPD(moved, v, v)
-	VUNPCKHPD(v, v, moved)
-	VPERM2F128(U8(0x08), moved, moved, moved) // 0, 0, v₁, v₁
-	VADDPD(moved, v, v)
-	VPERMPD(U8(0xff), v, moved)
-	return moved
 }

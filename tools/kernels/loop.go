@@ -1,78 +1,10 @@
 package main
 
 import (
-	"fmt"
-
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive // avo reads as assembly this way
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive // avo reads as assembly this way
 	"github.com/mmcloughlin/avo/reg"
 )
-
-// Like avo's own builder, these belong to the one file being written.
-var (
-	labels int
-	pooled = map[string]Mem{}
-)
-
-func newLabel(name string) string {
-	labels++
-	return fmt.Sprint(name, labels)
-}
-
-// pool returns read-only words, under a name made from the first if none is given.
-func pool(name string, words ...uint64) Mem {
-	if name == "" {
-		name = fmt.Sprintf("x%016x", words[0])
-	}
-	if _, ok := pooled[name]; !ok {
-		pooled[name] = GLOBL(name, RODATA|NOPTR)
-		for i, word := range words {
-			DATA(8*i, U64(word))
-		}
-	}
-	return pooled[name]
-}
-
-// variable returns a variable of the Go package.
-func variable(name string) Mem { return NewDataAddr(Symbol{Name: "·" + name}, 0) }
-
-func base(slice string) reg.Register   { return Load(Param(slice).Base(), GP64()) }
-func length(slice string) reg.Register { return Load(Param(slice).Len(), GP64()) }
-func integer(name string) reg.Register { return Load(Param(name), GP64()) }
-func at(pointer reg.Register) Mem      { return Mem{Base: pointer} }
-
-func clone(r reg.Register) reg.Register {
-	c := GP64()
-	MOVQ(r, c)
-	return c
-}
-
-// stride returns a parameter that counts float64s, in bytes.
-func stride(name string) reg.Register {
-	r := integer(name)
-	SHLQ(U8(3), r)
-	return r
-}
-
-// rows addresses up to eight rows of a matrix with few registers. The pointers
-// are new, for the caller to advance.
-func rows(first, stride reg.Register, count int) (starts []Mem, pointers []reg.Register) {
-	for i := range count {
-		if i%3 > 0 {
-			starts = append(starts, Mem{Base: pointers[i/3], Index: stride, Scale: uint8(i % 3)})
-			continue
-		}
-		p := GP64()
-		if i == 0 {
-			MOVQ(first, p)
-		} else {
-			LEAQ(starts[i-1], p)
-			ADDQ(stride, p)
-		}
-		starts, pointers = append(starts, at(p)), append(pointers, p)
-	}
-	return starts, pointers
-}
 
 // repeat runs body for as long as step can be taken from left.
 func repeat(left reg.Register, step int, body func()) {
@@ -84,6 +16,40 @@ func repeat(left reg.Register, step int, body func()) {
 	SUBQ(U32(step), left)
 	CMPQ(left, U32(step))
 	JGE(LabelRef(loop))
+	Label(done)
+}
+
+// countDown runs body while count, which falls by step each time, is positive.
+func countDown(count reg.Register, step int, body func()) {
+	loop, done := newLabel("loop"), newLabel("done")
+	TESTQ(count, count)
+	JLE(LabelRef(done))
+	Label(loop)
+	body()
+	SUBQ(U32(step), count)
+	JG(LabelRef(loop))
+	Label(done)
+}
+
+// atLeast runs body if r ≥ n.
+func atLeast(r reg.Register, n int, body func()) {
+	skip := newLabel("skip")
+	CMPQ(r, I8(n))
+	JL(LabelRef(skip))
+	body()
+	Label(skip)
+}
+
+// specialize emits body for each value from 1 to most, and runs the one for r.
+func specialize(r reg.Register, most int, body func(int)) {
+	done := newLabel("done")
+	for n := most; n > 1; n-- {
+		atLeast(r, n, func() {
+			body(n)
+			JMP(LabelRef(done))
+		})
+	}
+	body(1)
 	Label(done)
 }
 

@@ -8,8 +8,10 @@ import (
 	"fmt"
 	"go/format"
 	"log"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	. "github.com/mmcloughlin/avo/build" //nolint:revive // avo reads as assembly this way
@@ -22,44 +24,66 @@ type kernel struct {
 	emit                     func(isa)
 }
 
-var packages = map[string][]kernel{
-	"internal/numeric/vec":    vecKernels,
-	"internal/numeric/random": randomKernels,
-	"solvers/elliptic":        ellipticKernels,
+// A target is a package that has kernels.
+type target struct {
+	kernels []kernel
+	methods bool // each f is a method of the package's type Kernels, which holds the level
+}
+
+var targets = map[string]target{
+	"internal/numeric/vec":    {kernels: vecKernels},
+	"internal/numeric/random": {kernels: randomKernels},
+	"solvers/elliptic":        {kernels: ellipticKernels},
+	"solvers/internal/lanes":  {kernels: lanesKernels, methods: true},
 }
 
 func main() {
 	flag.Parse()
-	kernels, ok := packages[flag.Arg(0)]
+	t, ok := targets[flag.Arg(0)]
 	if !ok {
-		log.Fatal("usage: go run . internal/vec|internal/random|solvers/elliptic")
+		log.Fatal("usage: go run . ", strings.Join(slices.Sorted(maps.Keys(targets)), "|"))
 	}
 	dir := filepath.Join("..", "..", flag.Arg(0))
 	if err := flag.Set("out", filepath.Join(dir, "kernels_amd64.s")); err != nil {
 		log.Fatal(err)
 	}
 	ConstraintExpr("!purego")
+	const imports = "import \"github.com/rtolab/rtolab/internal/numeric/cpu\"\n\n"
 	var fast, plain strings.Builder
-	for _, k := range kernels {
+	fast.WriteString(imports)
+	if !t.methods {
+		plain.WriteString(imports)
+	}
+	for _, k := range t.kernels {
 		for _, w := range []isa{avx2, avx512} {
-			TEXT(k.name+w.name, NOSPLIT, "func"+k.signature())
+			TEXT(k.name+w.name, NOSPLIT, "func"+records.Replace(k.signature()))
 			k.emit(w)
 			VZEROUPPER()
 			RET()
 			fmt.Fprintf(&fast, "//go:noescape\nfunc %s%s%s\n\n", k.name, w.name, k.signature())
 		}
-		fmt.Fprintf(&fast, "func %s(level cpu.Level, %s) %s {\nswitch level {\ncase cpu.AVX2:\n%s\ncase cpu.AVX512:\n%s\ndefault:\n%s\n}\n}\n\n",
-			k.name, k.parameters, k.result, k.call("AVX2"), k.call("AVX512"), k.call("Portable"))
-		fmt.Fprintf(&plain, "func %s(_ cpu.Level, %s) %s {\n%s\n}\n\n", k.name, k.parameters, k.result, k.call("Portable"))
+		head, level := t.declare(k, "level")
+		fmt.Fprintf(&fast, "%s {\nswitch %s {\ncase cpu.AVX2:\n%s\ncase cpu.AVX512:\n%s\ndefault:\n%s\n}\n}\n\n",
+			head, level, k.call("AVX2"), k.call("AVX512"), k.call("Portable"))
+		head, _ = t.declare(k, "_")
+		fmt.Fprintf(&plain, "%s {\n%s\n}\n\n", head, k.call("Portable"))
 	}
 	Generate()
 
-	const imports = "import \"github.com/rtolab/rtolab/internal/cpu\"\n\n"
-	writeGo(dir, "kernels_amd64.go", "//go:build !purego\n\n", imports+fast.String())
-	writeGo(dir, "kernels_other.go", "//go:build !amd64 || purego\n\n", imports+plain.String())
+	writeGo(dir, "kernels_amd64.go", "//go:build !purego\n\n", fast.String())
+	writeGo(dir, "kernels_other.go", "//go:build !amd64 || purego\n\n", plain.String())
 	if filepath.Base(dir) == "random" {
 		writeGo(dir, "edges.go", "", zigguratTable())
 	}
+}
+
+// declare returns the head of the function that chooses a variant of k, and the
+// expression for its level, which is the named parameter unless it is a method.
+func (t target) declare(k kernel, parameter string) (head, level string) {
+	if t.methods {
+		return "func (k Kernels) " + k.name + k.signature(), "k.Level"
+	}
+	return fmt.Sprintf("func %s(%s cpu.Level, %s) %s", k.name, parameter, k.parameters, k.result), parameter
 }
 
 func (k kernel) signature() string { return "(" + k.parameters + ") " + k.result }

@@ -8,7 +8,7 @@
 // node's columns together.
 package lanes
 
-//go:generate go -C ../../../tools/heatkernels run .
+//go:generate go run -C ../../../tools/kernels . solvers/internal/lanes
 
 import (
 	"unsafe"

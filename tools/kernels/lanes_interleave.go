@@ -8,16 +8,15 @@ import (
 
 // interleave transposes blocks of four lanes by four elements.
 func interleave(w isa) {
-	lanes := w.bytes / 8
 	dst, rows := base("dst"), []reg.Register{base("src")}
 	stride, position := times(integer("stride"), 8), GP64()
-	for lane := 1; lane < lanes; lane++ {
+	for lane := 1; lane < w.lanes; lane++ {
 		rows = append(rows, clone(rows[lane-1]))
 		ADDQ(stride, rows[lane])
 	}
 	XORQ(position, position)
-	repeat(length("dst"), 4*lanes, func() {
-		for lane := 0; lane < lanes; lane += 4 {
+	countDown(length("dst"), 4*w.lanes, func() {
+		for lane := 0; lane < w.lanes; lane += 4 {
 			for e := 0; e < 4; e += 2 {
 				// pair holds elements e and e + 1 of two lanes, two apart.
 				pair := func(lane int) vector {
@@ -27,8 +26,8 @@ func interleave(w isa) {
 					return v
 				}
 				even, odd := pair(lane), pair(lane+1)
-				VMOVUPD(avx2.binary(VUNPCKLPD, even, odd), w.at(dst, e).Offset(8*lane))
-				VMOVUPD(avx2.binary(VUNPCKHPD, even, odd), w.at(dst, e+1).Offset(8*lane))
+				VMOVUPD(avx2.do(VUNPCKLPD, odd, even), w.at(dst, e).Offset(8*lane))
+				VMOVUPD(avx2.do(VUNPCKHPD, odd, even), w.at(dst, e+1).Offset(8*lane))
 			}
 		}
 		ADDQ(U8(32), position)

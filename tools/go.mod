@@ -1,4 +1,4 @@
-module github.com/rtolab/rtolab/tools/heatkernels
+module github.com/rtolab/rtolab/tools
 
 go 1.26.8
 

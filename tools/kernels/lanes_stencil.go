@@ -6,18 +6,16 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func indexed(pointer, bytes reg.Register) Mem { return Mem{Base: pointer, Index: bytes, Scale: 1} }
-
 func mass(w isa) {
 	weights := w.coefficients("weights", 3)
 	dst, lines := base("dst"), []reg.Register{base("left"), base("centre"), base("right")}
 	specialize(integer("columns"), maxColumns, func(columns int) {
-		position, node := GP64(), columns*w.bytes
+		position, node := GP64(), columns*w.bytes()
 		XORQ(position, position)
 		across := func(c int) vector {
-			sum := w.binary(VMULPD, weights[0], indexed(lines[0], position).Offset(c*w.bytes))
+			sum := w.do(VMULPD, indexed(lines[0], position).Offset(c*w.bytes()), weights[0])
 			for i := 1; i < 3; i++ {
-				VFMADD231PD(indexed(lines[i], position).Offset(c*w.bytes), weights[i], sum)
+				VFMADD231PD(indexed(lines[i], position).Offset(c*w.bytes()), weights[i], sum)
 			}
 			return sum
 		}
@@ -29,13 +27,13 @@ func mass(w isa) {
 		}
 		left := length("dst")
 		SUBQ(U32(node/8), left)
-		repeat(left, node/8, func() {
+		countDown(left, node/8, func() {
 			ADDQ(U32(node), position)
 			for c := range columns {
 				above := across(c)
-				both := w.binary(VADDPD, below[c], above)
+				both := w.do(VADDPD, above, below[c])
 				VADDPD(below[c], carry[c], carry[c])
-				VMOVUPD(w.binary(VADDPD, carry[c], both), indexed(dst, position).Offset(c*w.bytes-node))
+				VMOVUPD(w.do(VADDPD, both, carry[c]), indexed(dst, position).Offset(c*w.bytes()-node))
 				VADDPD(above, both, carry[c])
 				VMOVAPD(above, below[c])
 			}
@@ -47,34 +45,35 @@ func mass(w isa) {
 func recur(w isa) {
 	z, last, beforeLast, position := base("z"), base("last"), base("beforeLast"), GP64()
 	XORQ(position, position)
-	repeat(length("z"), w.bytes/8, func() {
+	countDown(length("z"), w.lanes, func() {
 		once := w.load(indexed(last, position))
-		x := w.binary(VSUBPD, w.load(indexed(z, position)), w.binary(VADDPD, once, once))
-		VMOVUPD(w.binary(VSUBPD, x, indexed(beforeLast, position)), indexed(z, position))
-		ADDQ(U8(w.bytes), position)
+		x := w.load(indexed(z, position))
+		x = w.do(VSUBPD, w.do(VADDPD, once, once), x)
+		VMOVUPD(w.do(VSUBPD, indexed(beforeLast, position), x), indexed(z, position))
+		ADDQ(U8(w.bytes()), position)
 	})
 }
 
 // corner returns the place of corner c of an element, given those of corners 0
 // and 2 and the number of vectors a node.
 func (w isa) corner(left, right Mem, c, columns int) Mem {
-	return [2]Mem{left, right}[c/2].Offset(c % 2 * columns * w.bytes)
+	return [2]Mem{left, right}[c/2].Offset(c % 2 * columns * w.bytes())
 }
 
 func flux(w isa) {
 	stiffness := w.coefficients("stiffness", 4)
 	dst, stride, left, right, kappa := base("dst"), times(integer("stride"), 8), base("left"), base("right"), base("kappa")
-	repeat(length("kappa"), w.bytes/8, func() {
+	countDown(length("kappa"), w.lanes, func() {
 		var rise [4]vector
 		first, scale := w.load(w.at(left, 0)), w.load(w.at(kappa, 0))
 		for b := 1; b < 4; b++ {
-			rise[b] = w.binary(VSUBPD, w.load(w.corner(w.at(left, 0), w.at(right, 0), b, 1)), first)
+			rise[b] = w.do(VSUBPD, first, w.load(w.corner(w.at(left, 0), w.at(right, 0), b, 1)))
 		}
 		for a := 1; a < 4; a++ {
-			sum := w.binary(VMULPD, stiffness[a^1], rise[1])
+			sum := w.do(VMULPD, rise[1], stiffness[a^1])
 			VFMADD231PD(stiffness[a^2], rise[2], sum)
 			VFMADD231PD(stiffness[a^3], rise[3], sum)
-			VMOVUPD(w.binary(VMULPD, sum, scale), w.at(dst, a-1))
+			VMOVUPD(w.do(VMULPD, scale, sum), w.at(dst, a-1))
 		}
 		ADDQ(stride, dst)
 		for _, pointer := range []reg.Register{left, right, kappa} {

@@ -33,21 +33,21 @@ func offset(from, record reg.Register, field, size int) reg.Register {
 
 func assemble(w isa) {
 	work, kappa, kinds, entry := base("work"), base("kappa"), base("kinds"), base("entries")
-	repeat(length("entries"), 1, func() {
+	countDown(length("entries"), 1, func() {
 		kind := Mem{Base: offset(kinds, entry, entryKind, 16)}
 		value := w.broadcast(kind)
-		VFMADD231PD(w.at(offset(kappa, entry, entryElement, w.bytes), 0), w.broadcast(kind.Offset(8)), value)
-		to := w.at(offset(work, entry, entryTo, w.bytes), 0)
-		VMOVUPD(w.binary(VADDPD, value, to), to)
+		VFMADD231PD(w.at(offset(kappa, entry, entryElement, w.bytes()), 0), w.broadcast(kind.Offset(8)), value)
+		to := w.at(offset(work, entry, entryTo, w.bytes()), 0)
+		VMOVUPD(w.do(VADDPD, to, value), to)
 		ADDQ(U8(4*entryFields), entry)
 	})
 }
 
 func update(w isa) {
 	work, allValues, allNodes, record := base("work"), base("values"), base("nodes"), base("updates")
-	repeat(length("updates"), 1, func() {
-		values, height := offset(allValues, record, updateValues, w.bytes), int32At(record, updateHeight)
-		target := table{w, offset(work, record, updateColumn, w.bytes), offset(allNodes, record, updateNodes, 4), pivots}
+	countDown(length("updates"), 1, func() {
+		values, height := offset(allValues, record, updateValues, w.bytes()), int32At(record, updateHeight)
+		target := table{w, offset(work, record, updateColumn, w.bytes()), offset(allNodes, record, updateNodes, 4), pivots}
 		specialize(int32At(record, updateColumns), pivots, func(columns int) {
 			var z tile
 			for c := range columns {
@@ -55,7 +55,7 @@ func update(w isa) {
 					z[p] = append(z[p], w.load(w.at(values, c*pivots+p)))
 				}
 			}
-			repeat(height, 1, func() { target.subtractRow(values, z) })
+			countDown(height, 1, func() { target.subtractRow(values, z) })
 		})
 		ADDQ(U8(4*updateFields), record)
 	})
@@ -104,7 +104,7 @@ func eliminate(w isa) {
 
 	height := length("nodes")
 	SUBQ(U8(pivots), height)
-	repeat(height, 1, func() {
+	countDown(height, 1, func() {
 		row := take(0)
 		multiplyLower(tile{row[0:1], row[1:2], row[2:3]}, func(i, j int) vector { return l[i][j] })
 		w.storeAll(row, w.at(values, 0))

@@ -25,7 +25,7 @@ type table struct {
 // row returns the place of the i-th node of the list.
 func (t table) row(i int) Mem {
 	r := int32At(t.nodes, i)
-	IMUL3Q(U32(t.stride*t.bytes), r, r)
+	IMUL3Q(U32(t.stride*t.bytes()), r, r)
 	ADDQ(t.base, r)
 	return Mem{Base: r}
 }
@@ -36,7 +36,7 @@ func (t table) skip(nodes int) { ADDQ(I32(4*nodes), t.nodes) }
 func (t table) subtractRow(values reg.Register, z tile) {
 	row, l := t.row(0), t.loadAll(t.at(values, 0), pivots)
 	for c := range z[0] {
-		place := row.Offset(c * t.bytes)
+		place := row.Offset(c * t.bytes())
 		x := t.load(place)
 		for p := range z {
 			VFNMADD231PD(l[p], z[p][c], x)
@@ -81,7 +81,7 @@ func (w isa) triangleAt(values reg.Register) func(row, column int) vector {
 
 // prefetch asks for one row of the factor, distance bytes from values.
 func (w isa) prefetch(values reg.Register, distance int) {
-	for line := 0; line < pivots*w.bytes; line += 64 {
+	for line := 0; line < pivots*w.bytes(); line += 64 {
 		PREFETCHT0(Mem{Base: values, Disp: distance + line})
 	}
 }
@@ -89,7 +89,7 @@ func (w isa) prefetch(values reg.Register, distance int) {
 func forward(w isa) {
 	specialize(integer("columns"), maxColumns, func(columns int) {
 		x, values, heights := table{w, base("x"), base("nodes"), columns}, base("values"), base("heights")
-		repeat(length("heights"), 1, func() {
+		countDown(length("heights"), 1, func() {
 			var z tile
 			var places [pivots]Mem
 			for p := range z {
@@ -102,7 +102,7 @@ func forward(w isa) {
 			}
 			w.advance(values, triangle)
 			x.skip(pivots)
-			repeat(int32At(heights, 0), 1, func() {
+			countDown(int32At(heights, 0), 1, func() {
 				w.prefetch(values, lookahead)
 				x.subtractRow(values, z)
 			})
@@ -127,26 +127,26 @@ func backward(w isa) {
 			w.prefetch(values, -lookahead)
 			row, l := x.row(0), w.loadAll(w.at(values, 0), pivots)
 			for c := range columns {
-				known := w.load(row.Offset(c * w.bytes))
+				known := w.load(row.Offset(c * w.bytes()))
 				for p := range sums {
 					VFNMADD231PD(l[p], known, sums[p][c])
 				}
 			}
 		}
-		repeat(length("heights"), 1, func() {
+		countDown(length("heights"), 1, func() {
 			SUBQ(U8(4), heights)
 			height, z := int32At(heights, 0), w.zeroTile(columns)
 			if columns == 1 {
 				// Three sums cannot hide the latency of a multiply-add; six can.
 				other := w.zeroTile(1)
 				DECQ(height)
-				repeat(height, 2, func() { gather(z); gather(other) })
+				countDown(height, 2, func() { gather(z); gather(other) })
 				atLeast(height, 0, func() { gather(z) })
 				for p := range z {
 					VADDPD(other[p][0], z[p][0], z[p][0])
 				}
 			} else {
-				repeat(height, 1, func() { gather(z) })
+				countDown(height, 1, func() { gather(z) })
 			}
 			w.advance(values, -triangle)
 			x.skip(-pivots)
@@ -154,7 +154,7 @@ func backward(w isa) {
 			for p := range z {
 				places[p] = x.row(p)
 				for c, v := range z[p] {
-					VADDPD(places[p].Offset(c*w.bytes), v, v)
+					VADDPD(places[p].Offset(c*w.bytes()), v, v)
 				}
 			}
 			multiplyUpper(z, w.triangleAt(values))

@@ -14,21 +14,21 @@ func convolve(w isa) {
 		left, across, stride := base("left"), base("right"), times(integer("stride"), 8)
 		SUBQ(left, across)
 		flux := base("flux")
-		repeat(integer("elements"), 1, func() {
+		countDown(integer("elements"), 1, func() {
 			// The processor does not follow this many streams.
 			ahead := clone(left)
 			ADDQ(across, ahead)
-			repeat(integer("terms"), 1, func() {
-				for line := 0; line < columns*w.bytes; line += 64 {
+			countDown(integer("terms"), 1, func() {
+				for line := 0; line < columns*w.bytes(); line += 64 {
 					PREFETCHT0(w.at(ahead, 3*columns).Offset(line))
 				}
 				ADDQ(stride, ahead)
 			})
 
 			count := integer("terms") // of the moments still to do
-			repeat(count, pivots, func() {
+			countDown(count, pivots, func() {
 				sums := w.zeroTile(columns) // row r is moment count − 1 − r
-				z, q := clone(left), times(count, 3*w.bytes)
+				z, q := clone(left), times(count, 3*w.bytes())
 				ADDQ(flux, q)
 				term := func(rows int) {
 					w.advance(q, -3)
@@ -37,7 +37,7 @@ func convolve(w isa) {
 				}
 				whole := clone(count)
 				SUBQ(U8(pivots-1), whole)
-				repeat(whole, 1, func() { term(pivots) })
+				countDown(whole, 1, func() { term(pivots) })
 				atLeast(count, 2, func() { term(2) })
 				term(1)
 
@@ -53,7 +53,7 @@ func convolve(w isa) {
 					})
 				}
 			})
-			ADDQ(times(integer("terms"), 3*w.bytes), flux)
+			ADDQ(times(integer("terms"), 3*w.bytes()), flux)
 			w.advance(left, columns)
 			w.advance(dst, 1)
 		})
@@ -69,7 +69,7 @@ func (w isa) addTerm(sums [][]vector, z, across, q reg.Register) {
 			fluxes = append(fluxes, w.load(w.at(q, b-1-3*r)))
 		}
 		for c := range columns {
-			rise := w.load(w.corner(w.at(z, c), indexed(z, across).Offset(c*w.bytes), b, columns))
+			rise := w.load(w.corner(w.at(z, c), indexed(z, across).Offset(c*w.bytes()), b, columns))
 			VSUBPD(w.at(z, c), rise, rise)
 			for r, row := range sums {
 				VFMADD231PD(fluxes[r], rise, row[c])
