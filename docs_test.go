@@ -44,15 +44,19 @@ func TestTheExamplesInTheDocsRun(t *testing.T) {
 	}
 }
 
-func TestEveryKeyIsInTheReference(t *testing.T) {
-	reference, keys := read(t, "docs", "experiments.md"), 0
+func TestEveryKeyIsInTheManual(t *testing.T) {
+	reference, keys := "", 0
+	pages, _ := filepath.Glob("docs/*.md")
+	for _, page := range pages {
+		reference += read(t, page)
+	}
 	for _, pattern := range []string{"stages/internal/*/*.go", "stages/internal/*/*/*.go"} {
 		files, _ := filepath.Glob(pattern)
 		for _, file := range files {
 			for _, tag := range regexp.MustCompile(`toml:"(\w+)"`).FindAllStringSubmatch(read(t, file), -1) {
 				keys++
 				if !regexp.MustCompile("[`.[]" + tag[1] + "[`.\\]]").MatchString(reference) {
-					t.Errorf("docs/experiments.md lacks the key %s of %s", tag[1], file)
+					t.Errorf("the manual lacks the key %s of %s", tag[1], file)
 				}
 			}
 		}

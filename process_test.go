@@ -64,7 +64,7 @@ func TestInterruptStopsALongStageAndKeepsFinishedWork(t *testing.T) {
 	cmd.Stderr = &messages
 	check(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Process.Kill() })
-	for tries := 0; strings.Contains(run(t, dir, "plan", "e.toml"), "e/0/tune"); tries++ {
+	for tries := 0; strings.Contains(run(t, dir, "plan", "e.toml"), "e/0/map"); tries++ {
 		if tries == 1000 {
 			t.Fatal("the run does not get to its chain")
 		}

@@ -22,15 +22,16 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/code"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
 	"github.com/rtolab/rtolab/stages/internal/graph"
-	"github.com/rtolab/rtolab/stages/internal/manifest"
-	"github.com/rtolab/rtolab/stages/internal/model"
+	"github.com/rtolab/rtolab/stages/internal/report"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // A Program is one build of rtolab, with the models that it was given.
 type Program struct {
-	source  fs.FS
-	build   manifest.Build
-	catalog experiment.Catalog
+	source    fs.FS
+	build     report.Build
+	catalogue experiment.Catalogue
+	foreign   map[string][]pipeline.Code // the code of each added model, by its kind
 }
 
 // NewProgram returns the program that was built from source, the tree of this
@@ -40,19 +41,23 @@ func NewProgram(source fs.FS, version string, models ...ModelKind) (*Program, er
 	if err := cmp.Or(err, cpu.Check()); err != nil {
 		return nil, err
 	}
-	p := &Program{source: source, catalog: builtinCatalog()}
+	p := &Program{source: source, catalogue: builtinCatalogue(), foreign: map[string][]pipeline.Code{}}
+	index := code.NewIndex(source)
 	for _, m := range models {
-		kind, err := m.kind()
+		kind, err := m.Definition()
 		if err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(p.catalog.Models, func(k model.Kind) bool { return k.Name == kind.Name }) {
+		if slices.ContainsFunc(p.catalogue.Models, func(k model.Kind) bool { return k.Name == kind.Name }) {
 			return nil, fmt.Errorf("there are two models of kind %q; rename yours", kind.Name)
 		}
-		p.catalog.Models = append(p.catalog.Models, kind)
-		digest = fmt.Sprintf("%x", sha256.Sum256([]byte(digest+kind.Name+kind.Digest)))
+		p.catalogue.Models = append(p.catalogue.Models, kind)
+		if p.foreign[kind.Name], err = index.Foreign(kind.Name, kind.Source); err != nil {
+			return nil, fmt.Errorf("the source of model %q: %w", kind.Name, err)
+		}
+		digest = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, digest, p.foreign[kind.Name])))
 	}
-	p.build = manifest.Build{Version: version, Source: digest[:16], Go: runtime.Version()}
+	p.build = report.Build{Version: version, Source: digest[:16], Go: runtime.Version()}
 	return p, nil
 }
 
@@ -63,7 +68,7 @@ func (p *Program) Options() pipeline.Options {
 }
 
 // NewTask returns an empty task of the given kind, for a worker on another host.
-func (p *Program) NewTask(kind string) (pipeline.Task, bool) { return graph.NewTask(p.catalog, kind) }
+func (p *Program) NewTask(kind string) (pipeline.Task, bool) { return graph.NewTask(p.catalogue, kind) }
 
 // String returns the version, the digest of the source and the kind of CPU.
 func (p *Program) String() string {
@@ -76,7 +81,7 @@ func (p *Program) provenance() []page.Fact {
 		{Name: "Source digest", Value: p.build.Source},
 		{Name: "Compiler", Value: p.build.Go},
 		{Name: "CPU kind of this run", Value: cpu.Kind()},
-		{Name: "Results format", Value: fmt.Sprint(manifest.Format)},
+		{Name: "Results format", Value: fmt.Sprint(report.Format)},
 		{Name: "Cache entries", Value: "listed in manifest.json, beside each experiment's CSV files"},
 	}
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/rtolab/rtolab/internal/render/atomicfile"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/graph"
-	"github.com/rtolab/rtolab/stages/internal/manifest"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/report"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
 // Publish writes the files of every finished stage under the folder out, and
@@ -40,7 +40,7 @@ func writeFiles(outcome *pipeline.Outcome, out string, stages ...*pipeline.Stage
 		if stage == nil {
 			continue
 		}
-		files, err := result.Files.Read(outcome.Entry(stage))
+		files, err := stored.Files.Read(outcome.Entry(stage))
 		if err != nil {
 			return err
 		}
@@ -57,8 +57,8 @@ func writeFiles(outcome *pipeline.Outcome, out string, stages ...*pipeline.Stage
 }
 
 func (s *Study) writeManifest(e *graph.Experiment, outcome *pipeline.Outcome, store *pipeline.Store, folder string) error {
-	m := &manifest.Manifest{
-		Format: manifest.Format, Name: e.Name, Build: s.program.build,
+	m := &report.Manifest{
+		Format: report.Format, Name: e.Name, Build: s.program.build,
 		Cache: relative(folder, store.Dir()), CacheAbsolute: store.Dir(), Entries: outcome.Keys(e.Files...),
 	}
 	key := func(stage *pipeline.Stage) pipeline.Key {
@@ -69,19 +69,26 @@ func (s *Study) writeManifest(e *graph.Experiment, outcome *pipeline.Outcome, st
 		return entry.Key()
 	}
 	for _, p := range e.Stages {
-		point := manifest.Point{
+		point := report.StoredPoint{
 			Point: p.Label.Index, Settings: map[string]string{},
 			Mesh: key(p.Mesh), Data: key(p.DataStage), Mode: key(p.Mode), Summary: key(p.Summary),
 		}
 		for _, setting := range p.Resolved {
 			point.Settings[setting.Key] = setting.Value
 		}
-		for _, c := range p.Chains {
-			chain := manifest.Chain{Chain: key(c.Stage)}
-			for _, batch := range c.Batches {
-				chain.Batches = append(chain.Batches, key(batch))
+		for _, run := range p.Runs {
+			if outcome.Entry(run.Chain) == nil {
+				continue // another sampler was chosen
 			}
-			point.Chains = append(point.Chains, chain)
+			for _, batches := range run.Batches {
+				chain := report.StoredChain{Chain: key(run.Chain)}
+				for _, batch := range batches {
+					if outcome.Entry(batch) != nil { // else it lies past the target for the ESS
+						chain.Batches = append(chain.Batches, key(batch))
+					}
+				}
+				point.Chains = append(point.Chains, chain)
+			}
 		}
 		m.Points = append(m.Points, point)
 	}
@@ -89,7 +96,7 @@ func (s *Study) writeManifest(e *graph.Experiment, outcome *pipeline.Outcome, st
 	if err != nil {
 		return err
 	}
-	path := filepath.Join(folder, manifest.FileName)
+	path := filepath.Join(folder, report.ManifestName)
 	if err := atomicfile.Update(path, text); err != nil {
 		return err
 	}

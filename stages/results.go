@@ -8,18 +8,18 @@ import (
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/export"
-	"github.com/rtolab/rtolab/stages/internal/manifest"
+	"github.com/rtolab/rtolab/stages/internal/report"
 )
 
 // Results is an experiment's stored results, known by their manifest alone.
 type Results struct {
-	manifest *manifest.Manifest
+	manifest *report.Manifest
 	folder   string
 }
 
 // OpenResults reads a manifest.json, or the one in a folder.
 func OpenResults(path string) (*Results, error) {
-	m, folder, err := manifest.Read(path)
+	m, folder, err := report.ReadManifest(path)
 	if err != nil {
 		return nil, err
 	}

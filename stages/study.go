@@ -27,7 +27,7 @@ type Study struct {
 func (p *Program) Load(paths, overrides []string) (*Study, error) {
 	var loaded []*experiment.Experiment
 	for _, path := range paths {
-		e, err := experiment.Load(path, overrides, p.catalog)
+		e, err := experiment.Load(path, overrides, p.catalogue)
 		if err != nil {
 			return nil, err
 		}
@@ -36,7 +36,7 @@ func (p *Program) Load(paths, overrides []string) (*Study, error) {
 	if err := checkOutputs(loaded); err != nil {
 		return nil, err
 	}
-	builder := graph.NewBuilder(p.catalog, code.NewIndex(p.source))
+	builder := graph.NewBuilder(p.catalogue, code.NewIndex(p.source), p.foreign)
 	s := &Study{program: p, graph: builder.Graph}
 	for _, e := range loaded {
 		s.experiments = append(s.experiments, builder.Add(e, p.provenance()))

@@ -5,9 +5,8 @@ import (
 	"io"
 
 	"github.com/rtolab/rtolab/pipeline"
-	"github.com/rtolab/rtolab/stages/internal/expect"
 	"github.com/rtolab/rtolab/stages/internal/report"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // A terminal shows this much of an experiment.
@@ -20,10 +19,10 @@ const (
 // returns the warnings about draws that should not be trusted.
 func (s *Study) Summarize(w io.Writer, outcome *pipeline.Outcome) (warnings []string, err error) {
 	for _, e := range s.experiments {
-		var points []*result.Point
+		var points []*summary.Point
 		for _, p := range e.Stages {
-			if summary := outcome.Entry(p.Summary); summary != nil {
-				point, err := result.Load(p.Label, summary, outcome.Entry(p.Timing))
+			if entry := outcome.Entry(p.Summary); entry != nil {
+				point, err := summary.Load(p.Label, entry, outcome.Entry(p.Timing))
 				if err != nil {
 					return nil, err
 				}
@@ -69,16 +68,16 @@ func (s *Study) Check(w io.Writer, outcome *pipeline.Outcome) (tally Tally, err 
 			tally.Failed += len(e.Expectations)
 			continue
 		}
-		verdicts, err := expect.Verdicts.Read(outcome.Entry(e.Verdicts))
+		verdicts, err := report.Verdicts.Read(outcome.Entry(e.Verdicts))
 		if err != nil {
 			return tally, err
 		}
-		fmt.Fprintf(w, "Expectations of %s\n%s\n", e.Name, expect.Table(verdicts).Plain())
+		fmt.Fprintf(w, "Expectations of %s\n%s\n", e.Name, report.VerdictTable(verdicts).Plain())
 		for _, v := range verdicts {
 			switch v.Outcome {
-			case expect.Passed:
+			case report.Passed:
 				tally.Passed++
-			case expect.Skipped:
+			case report.Skipped:
 				tally.Skipped++
 			default:
 				tally.Failed++

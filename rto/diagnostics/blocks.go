@@ -3,6 +3,7 @@ package diagnostics
 import (
 	"math"
 
+	"github.com/rtolab/rtolab/internal/numeric/blocks"
 	"github.com/rtolab/rtolab/internal/numeric/linalg"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
@@ -53,15 +54,15 @@ func (w *Workspace) SummarizeBlocks(chains []Blocks) Summary {
 	}
 	mean, unit := w.standardize(low, high)
 	between := unit * linalg.Norm(w.derived)
-	blocks, steps := float64(len(w.draws)), float64(length)
+	total, steps := float64(len(w.draws)), float64(length)
 	s.Mean = mean
-	s.SD = math.Hypot(math.Sqrt(within), between) / math.Sqrt(blocks-1/steps)
+	s.SD = math.Hypot(math.Sqrt(within), between) / math.Sqrt(total-1/steps)
 	if immobility(last) != "" {
 		return s
 	}
 	s.BulkESS, s.TailESS = undefined(notKept), undefined(notKept)
 
-	sdOfMeans := between / math.Sqrt(blocks-1)
+	sdOfMeans := between / math.Sqrt(total-1)
 	w.series.load(w.derived, count)
 	s.ESS = w.series.ess().then(func(ess float64) float64 { return ess * (s.SD / sdOfMeans) * (s.SD / sdOfMeans) })
 	w.series.loadHalves(w.derived, count)
@@ -76,46 +77,8 @@ func (w *Workspace) SummarizeBlocks(chains []Blocks) Summary {
 }
 
 // A BlockAccumulator reduces a block of steps to the mean and variance of each
-// component.
-//
-// It sums deviations from the block's first state, so a tiny spread about a
-// large value loses nothing, and a chain that never moved has variance zero.
-type BlockAccumulator struct {
-	first, sum, squares []float64
-	steps               int
-}
+// component, as [Blocks] holds them.
+type BlockAccumulator = blocks.Accumulator
 
 // NewBlockAccumulator returns an empty accumulator for n components.
-func NewBlockAccumulator(n int) *BlockAccumulator {
-	return &BlockAccumulator{first: make([]float64, n), sum: make([]float64, n), squares: make([]float64, n)}
-}
-
-// Add records that the chain spent the given number of steps at x.
-func (a *BlockAccumulator) Add(x []float64, times int) {
-	if len(x) != len(a.first) {
-		panic("diagnostics: the state's length is not the accumulator's")
-	}
-	if a.steps == 0 {
-		copy(a.first, x)
-	}
-	a.steps += times
-	first, sum, squares, weight := a.first[:len(x)], a.sum[:len(x)], a.squares[:len(x)], float64(times)
-	for i, xi := range x {
-		d := xi - first[i]
-		sum[i] += weight * d
-		squares[i] += weight * d * d
-	}
-}
-
-// Flush stores the block's means and variances, as [Blocks] holds them, and
-// begins the next block. An empty block gives NaN.
-func (a *BlockAccumulator) Flush(mean, variance []float64) {
-	steps := float64(a.steps)
-	for i, first := range a.first {
-		shift := a.sum[i] / steps
-		mean[i], variance[i] = first+shift, max(0, a.squares[i]/steps-shift*shift)
-	}
-	clear(a.sum)
-	clear(a.squares)
-	a.steps = 0
-}
+func NewBlockAccumulator(n int) *BlockAccumulator { return blocks.New(n) }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/internal/input/suggest"
-	"github.com/rtolab/rtolab/stages/internal/model"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // placed gives an error about a table's settings its file and line.
@@ -38,17 +38,21 @@ func unknown(at place, key, word string, valid []string) error {
 }
 
 // withHint says so if an unknown key is right but in the wrong table.
-func withHint(err error) error {
+func (l *loader) withHint(err error) error {
 	e, ok := errors.AsType[*settings.UnknownKeyError](err)
 	if !ok || e.Nearest != "" {
 		return err
+	}
+	sampler := settings.KeysOf(samplerKeys{})
+	for _, kind := range l.Samplers {
+		sampler = append(sampler, settings.KeysOf(kind.New())...)
 	}
 	for _, table := range []struct {
 		where string
 		keys  []string
 	}{
 		{"under [noise]", settings.KeysOf(noiseTable{})},
-		{"under [sampler]", settings.KeysOf(Sampler{})},
+		{"under [sampler]", sampler},
 		{"under [prior]", settings.KeysOf(priorTable{})},
 		{"at the top of the file, before any [table]", []string{"name", "seed", "title", "description", "replicates"}},
 		{"under [data]", settings.KeysOf(dataTable{})},

@@ -6,12 +6,12 @@ import (
 
 	"github.com/rtolab/rtolab/internal/input/datafile"
 	"github.com/rtolab/rtolab/internal/input/settings"
-	"github.com/rtolab/rtolab/stages/internal/expect"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/report"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 type expectEntry struct {
-	expect.Spec
+	report.ExpectSpec
 	entry
 	Against   *settings.Table `toml:"against"`
 	Reference settings.Value  `toml:"reference"`
@@ -19,10 +19,10 @@ type expectEntry struct {
 
 func (l *loader) expectation(e expectEntry) error {
 	points, err := l.selected(e.Where)
-	if err := cmp.Or(err, checkQuantities(e.Place, "quantity", []result.Quantity{e.Quantity}, expect.Moments), e.check()); err != nil {
+	if err := cmp.Or(err, checkQuantities(e.Place, "quantity", []summary.Quantity{e.Quantity}, report.Moments), e.check()); err != nil {
 		return err
 	}
-	expectation := expect.Expectation{Spec: e.Spec, Points: indices(points)}
+	expectation := report.Expectation{ExpectSpec: e.ExpectSpec, Points: indices(points)}
 	if len(e.Against.Leaves()) > 0 {
 		against, err := l.selected(e.Against)
 		if err != nil {
@@ -47,7 +47,7 @@ func (l *loader) expectation(e expectEntry) error {
 // check refuses an expectation that could not fail, or could not pass.
 func (e expectEntry) check() error {
 	bounded, against := e.Min != nil || e.Max != nil, len(e.Against.Leaves()) > 0
-	if e.Quantity == expect.Moments {
+	if e.Quantity == report.Moments {
 		if against == !e.Reference.IsZero() || bounded || e.Value != nil {
 			return e.Place.Errorf("quantity", "moments take either against or reference, and no min, max or value")
 		}
@@ -64,7 +64,7 @@ func (e expectEntry) check() error {
 	return nil
 }
 
-func (l *loader) reference(v settings.Value) (*expect.Reference, error) {
+func (l *loader) reference(v settings.Value) (*report.Reference, error) {
 	path, err := l.path(v)
 	if err != nil {
 		return nil, err
@@ -73,7 +73,7 @@ func (l *loader) reference(v settings.Value) (*expect.Reference, error) {
 	if err != nil {
 		return nil, err
 	}
-	reference := &expect.Reference{Name: filepath.Base(path), Digest: data.Digest}
+	reference := &report.Reference{Name: filepath.Base(path), Digest: data.Digest}
 	reference.Mean, _ = data.Column("mean")
 	reference.SD, _ = data.Column("sd")
 	reference.MCSE, _ = data.Column("mcse")

@@ -10,11 +10,12 @@ import (
 	"unicode"
 
 	"github.com/rtolab/rtolab/internal/input/settings"
-	"github.com/rtolab/rtolab/stages/internal/expect"
-	"github.com/rtolab/rtolab/stages/internal/model"
-	"github.com/rtolab/rtolab/stages/internal/result"
-	"github.com/rtolab/rtolab/stages/internal/sample"
+	"github.com/rtolab/rtolab/stages/internal/draw"
+	"github.com/rtolab/rtolab/stages/internal/problem"
+	"github.com/rtolab/rtolab/stages/internal/report"
 	"github.com/rtolab/rtolab/stages/internal/setup"
+	"github.com/rtolab/rtolab/stages/internal/summary"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // The limits of one experiment.
@@ -25,11 +26,10 @@ const (
 	maxStoredBytes = 1e13
 )
 
-// A Catalog lists the models and the samplers with independent proposals that a
-// program has.
-type Catalog struct {
+// A Catalogue lists the models and the samplers that a program has.
+type Catalogue struct {
 	Models   []model.Kind
-	Samplers []sample.Sampler
+	Samplers []draw.Kind
 }
 
 // An Experiment is one file, with its sweep expanded.
@@ -39,7 +39,7 @@ type Experiment struct {
 	Points                   []*Point
 	Tables                   []Table
 	Figures                  []Figure
-	Expectations             []expect.Expectation
+	Expectations             []report.Expectation
 	Slurm                    Slurm
 	HasSlurm                 bool
 	Notes                    []string // warnings about the input
@@ -74,7 +74,7 @@ type header struct {
 // A loader holds what the points of one file share.
 type loader struct {
 	*Experiment
-	Catalog
+	Catalogue
 	root       *settings.Table
 	overridden bool
 	files      files
@@ -82,7 +82,7 @@ type loader struct {
 }
 
 // Load reads the file at path, with each KEY=VALUE of overrides laid over it.
-func Load(path string, overrides []string, catalog Catalog) (*Experiment, error) {
+func Load(path string, overrides []string, catalogue Catalogue) (*Experiment, error) {
 	root, err := settings.Load(path)
 	if err != nil {
 		return nil, err
@@ -105,12 +105,12 @@ func Load(path string, overrides []string, catalog Catalog) (*Experiment, error)
 	}
 	l := &loader{
 		Experiment: &Experiment{Path: path, Name: h.Name, Title: cmp.Or(h.Title, h.Name), Description: h.Description, Slurm: h.Slurm, HasSlurm: root.Has("slurm")},
-		Catalog:    catalog, root: root, overridden: len(overrides) > 0,
-		files:   files{map[string]*setup.File{}, map[string]model.Matrix{}},
+		Catalogue:  catalogue, root: root, overridden: len(overrides) > 0,
+		files:   files{map[string]*setup.File{}, map[string]problem.Matrix{}},
 		checked: map[modelUse]model.Settings{},
 	}
 	if err := l.expand(rest, h.Replicates); err != nil {
-		return nil, withHint(err)
+		return nil, l.withHint(err)
 	}
 	return l.Experiment, l.outputs(h)
 }
@@ -137,9 +137,9 @@ func (l *loader) expand(rest *settings.Table, replicates int) error {
 			if err != nil {
 				return err
 			}
-			p.Label = result.Label{Index: len(l.Points), Sampler: p.Sampler.Kind}
+			p.Label = summary.Label{Index: len(l.Points)}
 			for _, key := range keys {
-				p.Label.Swept = append(p.Label.Swept, p.swept(raw.Table, key))
+				p.Label.Swept = append(p.Label.Swept, l.swept(p, raw.Table, key))
 			}
 			if err := used.add(p, raw.Table); err != nil {
 				return err
@@ -160,7 +160,7 @@ func (u *usage) add(p *Point, t *settings.Table) error {
 	n, s := max(p.Size, 1), p.Sampler
 	u.stages += 8 + s.Chains*(2+s.Draws/s.Batch)
 	u.marginals += n
-	u.bytes += 8 * float64(n) * float64(s.Chains) * float64(s.Stored())
+	u.bytes += 8 * float64(n) * float64(s.Chains) * float64(s.Stored)
 	switch {
 	case u.stages > maxStages:
 		return t.Errorf("sampler.batch", "the experiment has over %d stages, the limit; raise sampler.batch, or take fewer draws or points", maxStages)

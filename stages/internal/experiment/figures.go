@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/stages/internal/figure"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 func (l *loader) figure(e figureEntry) error {
@@ -24,7 +24,7 @@ func (l *loader) figure(e figureEntry) error {
 			return e.Place.Errorf("kind", "curves need a swept setting; add a [sweep]")
 		}
 		if len(e.Quantities) == 0 {
-			e.Quantities = []result.Quantity{result.MedianESS, result.Acceptance}
+			e.Quantities = []summary.Quantity{summary.MedianESS, summary.Acceptance}
 		}
 	}
 	if e.Kind == "setup" && len(e.Times) == 0 {
@@ -71,7 +71,7 @@ func Spread(points []*Point, limit int) []*Point {
 
 func (l *loader) firstSwept() string {
 	for _, key := range l.Points[0].Label.Keys() {
-		if !result.IsSeed(key) {
+		if !summary.IsSeed(key) {
 			return key
 		}
 	}
@@ -83,7 +83,7 @@ func (l *loader) defaultFigures() {
 	first := l.Points[0]
 	// One replicate of each point of the first kind of model.
 	alike := slices.DeleteFunc(slices.Clone(l.Points), func(p *Point) bool {
-		return p.Problem.Model.Kind != first.Problem.Model.Kind || p.Seed != first.Seed
+		return p.Problem.ModelKind != first.Problem.ModelKind || p.Seed != first.Seed
 	})
 	ofFirst := ""
 	if len(l.Points) > 1 {
@@ -94,14 +94,14 @@ func (l *loader) defaultFigures() {
 		spec.Name = l.Name + "_" + spec.Kind
 		l.addFigure(kind, spec, points)
 	}
-	add(figure.Spec{Kind: "bands", Caption: "The posterior of κ."}, alike)
-	add(figure.Spec{Kind: "fields", Caption: "The posterior of κ" + ofFirst + "."}, alike)
+	add(figure.Spec{Kind: "bands", Caption: "The posterior of the field."}, alike)
+	add(figure.Spec{Kind: "fields", Caption: "The posterior of the field" + ofFirst + "."}, alike)
 	if first.Dimension == 0 {
 		add(figure.Spec{Kind: "marginals", Caption: "The marginal posteriors."}, alike)
 		add(figure.Spec{Kind: "pairs", Caption: "Posterior draws" + ofFirst + "."}, alike)
 	}
 	add(figure.Spec{Kind: "fit", Caption: "The fit to the data" + ofFirst + "."}, alike)
 	if x := l.firstSwept(); x != "" {
-		add(figure.Spec{Kind: "curves", Caption: "Sampling efficiency across the sweep.", X: x, Quantities: []result.Quantity{result.MedianESS, result.Acceptance}}, l.Points)
+		add(figure.Spec{Kind: "curves", Caption: "Sampling efficiency across the sweep.", X: x, Quantities: []summary.Quantity{summary.MedianESS, summary.Acceptance}}, l.Points)
 	}
 }

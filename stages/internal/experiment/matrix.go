@@ -7,11 +7,11 @@ import (
 	"github.com/rtolab/rtolab/internal/input/datafile"
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/internal/numeric/linalg"
-	"github.com/rtolab/rtolab/stages/internal/model"
+	"github.com/rtolab/rtolab/stages/internal/problem"
 )
 
 // matrix reads a covariance: the name of a file, or a list of rows.
-func (l *loader) matrix(v settings.Value) (m model.Matrix, err error) {
+func (l *loader) matrix(v settings.Value) (m problem.Matrix, err error) {
 	if v.IsZero() {
 		return m, nil
 	}
@@ -35,17 +35,17 @@ func (l *loader) matrix(v settings.Value) (m model.Matrix, err error) {
 	return m, nil
 }
 
-func (l *loader) matrixFile(v settings.Value) (model.Matrix, error) {
+func (l *loader) matrixFile(v settings.Value) (problem.Matrix, error) {
 	path, err := l.path(v)
 	if err != nil {
-		return model.Matrix{}, err
+		return problem.Matrix{}, err
 	}
 	file, err := datafile.ReadMatrix(path)
 	if err != nil {
-		return model.Matrix{}, fileError(v, path, err)
+		return problem.Matrix{}, fileError(v, path, err)
 	}
 	l.note(file.Notes...)
-	return model.Matrix{Digest: file.Digest, Values: file.Values}, nil
+	return problem.Matrix{Digest: file.Digest, Values: file.Values}, nil
 }
 
 func symmetric(v settings.Value, rows []settings.Value) (values []float64, err error) {

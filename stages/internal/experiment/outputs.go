@@ -7,13 +7,13 @@ import (
 
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/stages/internal/figure"
-	"github.com/rtolab/rtolab/stages/internal/result"
-	"github.com/rtolab/rtolab/stages/internal/tables"
+	"github.com/rtolab/rtolab/stages/internal/report"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // A Table is a [[table]] with the points that it shows.
 type Table struct {
-	tables.Spec
+	report.TableSpec
 	Points []*Point
 }
 
@@ -30,7 +30,7 @@ type entry struct {
 }
 
 type tableEntry struct {
-	tables.Spec
+	report.TableSpec
 	entry
 }
 
@@ -98,9 +98,9 @@ func (l *loader) checkSwept(at place, key, name string) error {
 	return unknown(at, key, name, swept)
 }
 
-func checkQuantities(at place, key string, quantities []result.Quantity, also ...result.Quantity) error {
+func checkQuantities(at place, key string, quantities []summary.Quantity, also ...summary.Quantity) error {
 	var valid []string
-	for _, q := range append(result.Quantities(), also...) {
+	for _, q := range append(summary.Quantities(), also...) {
 		valid = append(valid, string(q))
 	}
 	for _, q := range quantities {
@@ -123,7 +123,7 @@ func checkName(at place, name string, taken bool) error {
 
 func (l *loader) table(e tableEntry) error {
 	if len(e.Quantities) == 0 {
-		e.Quantities = []result.Quantity{result.MedianESS, result.Acceptance, result.Iterations}
+		e.Quantities = []summary.Quantity{summary.MedianESS, summary.Acceptance, summary.Iterations}
 	}
 	if keys := l.Points[0].Label.Keys(); e.By == "" && len(e.Published) > 0 && len(keys) > 0 {
 		e.By = keys[0]
@@ -151,6 +151,6 @@ func (l *loader) table(e tableEntry) error {
 		l.note(fmt.Sprintf("%s: --set leaves no point for the table %s", l.Path, e.Name))
 		return nil
 	}
-	l.Tables = append(l.Tables, Table{e.Spec, points})
+	l.Tables = append(l.Tables, Table{e.TableSpec, points})
 	return nil
 }

@@ -1,32 +1,32 @@
 package experiment
 
 import (
-	"slices"
-	"strings"
+	"cmp"
 
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/internal/input/suggest"
 	"github.com/rtolab/rtolab/stages/internal/figure"
-	"github.com/rtolab/rtolab/stages/internal/model"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/setup"
+	"github.com/rtolab/rtolab/stages/internal/summary"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // A Point is the settings at one point of a sweep, with defaults filled in.
 type Point struct {
 	figure.Subject
-	Label    result.Label
-	Resolved []result.Setting // every setting, under its dotted key
+	Label    summary.Label
+	Resolved []summary.Setting // every setting, under its dotted key
 
 	Seed    uint64
 	Model   model.Settings
-	Problem model.Problem
+	Cost    model.Cost
+	Problem problem.Spec
 	Data    *setup.Data
 	Search  setup.Search
 	Sampler Sampler
-
-	Forward      float64 // the rough seconds of a forward solve
-	DearJacobian bool
+	// UnknownScales says that noise levels or prior scales are among the parameters.
+	UnknownScales bool
 }
 
 // pointTables is a point as the file gives it.
@@ -37,25 +37,19 @@ type pointTables struct {
 	Data    dataTable       `toml:"data"`
 	Prior   priorTable      `toml:"prior"`
 	Search  setup.Search    `toml:"map"`
-	Sampler Sampler         `toml:"sampler"`
+	Sampler *settings.Table `toml:"sampler"`
 }
 
-type priorTable struct {
-	model.Prior
-	File  settings.Value `toml:"covariance"`
-	Start []float64      `toml:"start"`
-}
+// unknownSeconds stands for the cost of a model that states none.
+const unknownSeconds = 1e-4
 
 func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
-	given := pointTables{
-		Seed: 1, Prior: priorTable{Prior: model.Prior{Kind: []string{"normal"}}},
-		Search: setup.Search{Tolerance: 1e-6, MaxIterations: 500}, Sampler: defaultSampler(),
-	}
+	given := pointTables{Seed: 1, Prior: defaultPrior(), Search: setup.Search{Tolerance: 1e-6, MaxIterations: 500}}
 	if err := t.Decode(&given); err != nil {
 		return nil, err
 	}
 	given.Seed += replicate
-	p := &Point{Seed: given.Seed, Search: given.Search, Forward: 1e-4}
+	p := &Point{Seed: given.Seed, Search: given.Search}
 	kind, err := l.model(p, t, given.Model)
 	if err != nil {
 		return nil, err
@@ -66,20 +60,30 @@ func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
 	if err := l.data(p, t, kind, &given); err != nil {
 		return nil, err
 	}
-	if p.Problem.Model, err = model.NewRef(l.Models, kind, p.Model); err != nil {
+	if p.Problem.ModelRef, err = problem.NewModelRef(l.Models, kind, p.Model); err != nil {
 		return nil, t.Errorf("model", "%v", err)
 	}
-	if builtin, ok := p.Model.(model.Builtin); ok {
-		p.Size, p.Dimension = builtin.Size(), builtin.Dimension()
-	}
-	if costly, ok := p.Model.(model.Costly); ok {
-		p.Forward, p.DearJacobian = costly.Cost()
-	}
-	if err := l.sampler(p, t, &given.Sampler); err != nil {
+	p.describe()
+	samplers, err := l.sampler(p, t, given.Sampler)
+	if err != nil {
 		return nil, err
 	}
-	p.Resolved = resolve(kind, p, given)
+	p.Resolved = resolve(p, given, samplers)
 	return p, nil
+}
+
+// describe asks the model for all that it can say before it is opened.
+func (p *Point) describe() {
+	if own, ok := p.Model.(model.Parameterized); ok {
+		p.Size = own.Size()
+	}
+	if gridded, ok := p.Model.(model.Gridded); ok {
+		p.Dimension = gridded.Grid().Dimension()
+	}
+	if costly, ok := p.Model.(model.Costly); ok {
+		p.Cost = costly.Cost(p.Observations)
+	}
+	p.Cost.Seconds = cmp.Or(p.Cost.Seconds, unknownSeconds)
 }
 
 // model decodes the [model] table by its kind, which it returns.
@@ -95,7 +99,7 @@ func (l *loader) model(p *Point, root, t *settings.Table) (string, error) {
 	for _, kind := range l.Models {
 		if kind.Name == chosen.Kind {
 			p.Model = kind.New()
-			return kind.Name, rest.Decode(model.Keys(p.Model))
+			return kind.Name, rest.Decode(problem.Keys(p.Model))
 		}
 		valid = append(valid, kind.Name)
 	}
@@ -105,35 +109,4 @@ func (l *loader) model(p *Point, root, t *settings.Table) (string, error) {
 		}
 	}
 	return "", unknown(root, "model.kind", chosen.Kind, valid)
-}
-
-func (l *loader) prior(p *Point, t *settings.Table, given *priorTable) (err error) {
-	if _, builtin := p.Model.(model.Builtin); builtin {
-		if t.Has("prior") {
-			return t.Errorf("prior", "this kind of model brings its own prior; remove [prior]")
-		}
-		return nil
-	}
-	for i, name := range given.Names {
-		if strings.TrimSpace(name) == "" || slices.Index(given.Names, name) != i {
-			return t.Errorf("prior.names", "%q is empty or stands twice; give each parameter a name of its own", name)
-		}
-	}
-	if len(given.Kind) == 0 {
-		return t.Errorf("prior.kind", `the list is empty; give a kind, as in kind = "normal"`)
-	}
-	if given.Covariance, err = l.matrix(given.File); err != nil {
-		return err
-	}
-	p.Problem.Prior, p.Search.Start, p.Size = &given.Prior, given.Start, given.Size()
-	// Where only the model knows the number of parameters, any number will do here.
-	n := p.Size
-	if n == 0 {
-		n = max(1, len(given.Start))
-	}
-	change, err := given.Open(n)
-	if err == nil {
-		_, err = change.Start(given.Start)
-	}
-	return placed(t, "prior", err)
 }

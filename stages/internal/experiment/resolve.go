@@ -3,30 +3,40 @@ package experiment
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/rtolab/rtolab/internal/input/settings"
-	"github.com/rtolab/rtolab/stages/internal/model"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/draw"
+	"github.com/rtolab/rtolab/stages/internal/problem"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // resolve lists a point's settings, defaults included, for the manifest and for
 // selecting points.
-func resolve(kind string, p *Point, given pointTables) []result.Setting {
-	all := flat{{Key: "seed", Value: fmt.Sprint(p.Seed)}, {Key: "model.kind", Value: kind}}
-	all.add("model", reflect.ValueOf(model.Keys(p.Model)))
+func resolve(p *Point, given pointTables, samplers []draw.Sampler) []summary.Setting {
+	all := flat{{Key: "seed", Value: fmt.Sprint(p.Seed)}, {Key: "model.kind", Value: p.Problem.ModelKind}}
+	all.add("model", reflect.ValueOf(problem.Keys(p.Model)))
 	all.add("noise", reflect.ValueOf(given.Noise))
 	all.add("data", reflect.ValueOf(given.Data))
 	if p.Problem.Prior != nil {
 		all.add("prior", reflect.ValueOf(given.Prior))
 	}
 	all.add("map", reflect.ValueOf(p.Search))
-	all.add("sampler", reflect.ValueOf(p.Sampler))
-	return all
+	all.add("sampler", reflect.ValueOf(p.Sampler.samplerKeys))
+	for _, s := range samplers {
+		all.add("sampler", reflect.ValueOf(s))
+	}
+	seen := map[string]bool{} // kinds of sampler share keys
+	return slices.DeleteFunc(all, func(s summary.Setting) bool {
+		repeated := seen[s.Key]
+		seen[s.Key] = true
+		return repeated
+	})
 }
 
-type flat []result.Setting
+type flat []summary.Setting
 
 func (f *flat) add(key string, v reflect.Value) {
 	if v = reflect.Indirect(v); !v.IsValid() || v.Kind() == reflect.Slice && v.Len() == 0 {
@@ -37,7 +47,7 @@ func (f *flat) add(key string, v reflect.Value) {
 		return
 	}
 	if v.Kind() != reflect.Struct {
-		*f = append(*f, result.Setting{Key: key, Value: text(v)})
+		*f = append(*f, summary.Setting{Key: key, Value: text(v)})
 		return
 	}
 	for field, value := range v.Fields() {
@@ -55,7 +65,7 @@ func (f *flat) addRaw(key string, v settings.Value) {
 			f.addRaw(key+"."+leaf.Key, leaf.Value)
 		}
 	} else if !v.IsZero() {
-		*f = append(*f, result.Setting{Key: key, Value: v.String()})
+		*f = append(*f, summary.Setting{Key: key, Value: v.String()})
 	}
 }
 
@@ -79,23 +89,26 @@ func text(v reflect.Value) string {
 }
 
 // Get returns a resolved setting, and whether the point has it.
-func (p *Point) Get(key string) (result.Setting, bool) {
-	for _, settings := range [][]result.Setting{p.Resolved, p.Label.Swept} {
+func (p *Point) Get(key string) (summary.Setting, bool) {
+	for _, settings := range [][]summary.Setting{p.Resolved, p.Label.Swept} {
 		for _, s := range settings {
 			if s.Key == key && s.Value != "" {
 				return s, true
 			}
 		}
 	}
-	return result.Setting{Key: key}, false
+	return summary.Setting{Key: key}, false
 }
 
 // swept returns the value of a swept key. It is a default if another of the
 // file's sweeps names the key, and a table as written if the sweep lists tables.
-func (p *Point) swept(t *settings.Table, key string) result.Setting {
+func (l *loader) swept(p *Point, t *settings.Table, key string) summary.Setting {
 	s, ok := p.Get(key)
 	if v, given := t.Get(key); !ok && given {
 		s.Value = v.String()
+	}
+	if kind, ok := draw.Find(l.Samplers, s.Value); ok && key == "sampler.kind" {
+		s.Words = kind.Label
 	}
 	return s
 }

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/rtolab/rtolab/internal/input/settings"
-	"github.com/rtolab/rtolab/rto/pcn"
-	"github.com/rtolab/rtolab/stages/internal/sample"
+	"github.com/rtolab/rtolab/stages/internal/draw"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 const (
@@ -16,101 +16,112 @@ const (
 	batchSeconds   = 4          // by default
 )
 
-// PCN is the one sampler kind whose proposals are not independent.
-const PCN = "pcn"
-
-// Sampler is the [sampler] table. A kind ignores the keys of other kinds, so
-// that a sweep may run over kinds.
+// Sampler is the [sampler] table.
 type Sampler struct {
-	Kind   string `toml:"kind"`
-	Draws  int    `toml:"draws" min:"1" max:"1e11"`
-	Chains int    `toml:"chains" min:"1" max:"256"`
-	Batch  int    `toml:"batch" min:"1"`
-	sample.Options
-	SVD string `toml:"svd" oneof:"dense randomized"`
-
-	Step       float64 `toml:"step" min:"0" max:"1"`
-	PilotSteps int     `toml:"pilot_steps" min:"1000" max:"1e10"`
-	BurnIn     float64 `toml:"burn_in" min:"0" max:"0.99"`
-	Keep       int     `toml:"keep" min:"100" max:"1e7"`
-
-	Method sample.Sampler `toml:"-"` // nil for pCN
-	Cost   float64        `toml:"-"` // the rough seconds of a draw
+	samplerKeys
+	Method
 }
 
-func defaultSampler() Sampler {
-	return Sampler{
-		Kind: "rto", Draws: 1000, Chains: 1, SVD: "dense", BurnIn: 0.5, Keep: 2500,
-		Options: sample.Options{Tolerance: 1e-6, MaxIterations: 100},
+// samplerKeys are those that all kinds have.
+type samplerKeys struct {
+	Kind      string  `toml:"kind"`
+	Draws     int     `toml:"draws" min:"1" max:"1e11"`
+	Chains    int     `toml:"chains" min:"1" max:"256"`
+	BatchKey  int     `toml:"batch" min:"1"`
+	TargetESS float64 `toml:"target_ess" positive:"true"`
+}
+
+// A Method is one kind's settings, and how they are run.
+type Method struct {
+	Settings draw.Sampler
+	Job      draw.Job // without its seed
+	Plan     draw.Plan
+	Batch    int // the steps of one stage
+	Stored   int // the draws that are stored of each chain
+	Choices  []Choice
+}
+
+// A Choice is a method that the pilot of another may pick.
+type Choice struct {
+	Name string
+	Method
+}
+
+// sampler decodes the [sampler] table t. It returns the settings of every kind,
+// the chosen one first.
+func (l *loader) sampler(p *Point, root, t *settings.Table) (all []draw.Sampler, err error) {
+	keys := samplerKeys{Kind: "rto", Draws: 1000, Chains: 1}
+	rest, err := t.DecodeKnown(&keys)
+	if err != nil {
+		return nil, err
 	}
-}
-
-// Blocks returns how a pCN chain is cut: its last count·length steps form at
-// most Keep blocks, and the steps before them are burn-in.
-func (s Sampler) Blocks() (count, length int) {
-	kept := s.Draws - int(s.BurnIn*float64(s.Draws))
-	length = (kept + s.Keep - 1) / s.Keep
-	return kept / length, length
-}
-
-// Stored returns the number of draws that are stored of each chain.
-func (s Sampler) Stored() int {
-	if s.Kind == PCN {
-		count, _ := s.Blocks()
-		return count
-	}
-	return s.Draws
-}
-
-func (l *loader) sampler(p *Point, t *settings.Table, s *Sampler) error {
-	n, valid := max(p.Size, 1), []string{PCN}
-	for _, method := range l.Samplers {
-		if valid = append(valid, method.Traits().Name); method.Traits().Name == s.Kind {
-			s.Method = method
+	// A kind ignores the keys of other kinds, so that a sweep may run over kinds.
+	var valid []string
+	chosen, unused := -1, rest
+	for i, kind := range l.Samplers {
+		valid, all = append(valid, kind.Name), append(all, kind.New())
+		if kind.Name == keys.Kind {
+			chosen = i
+		}
+		if _, err := rest.DecodeKnown(all[i]); err != nil {
+			return nil, err
+		}
+		if unused, err = unused.DecodeKnown(all[i]); err != nil {
+			return nil, err
 		}
 	}
-	steps := 1 // for each stored draw
+	if err := unused.Decode(&struct{}{}); err != nil {
+		return nil, err
+	}
+	if chosen < 0 {
+		return nil, unknown(root, "sampler.kind", keys.Kind, valid)
+	}
+	p.Sampler.samplerKeys = keys
+	if p.Sampler.Method, err = l.method(p, keys.Kind, all[chosen]); err != nil {
+		return nil, placed(root, "sampler", err)
+	}
+	p.Sampler.BatchKey, p.Subspace = p.Sampler.Batch, p.Sampler.Plan.SVD.Needed
+	return append([]draw.Sampler{all[chosen]}, all...), nil
+}
+
+func (l *loader) method(p *Point, kind string, sampler draw.Sampler) (m Method, err error) {
+	keys := p.Sampler.samplerKeys
+	m = Method{Settings: sampler, Batch: keys.BatchKey, Stored: keys.Draws}
+	if m.Plan, err = sampler.Plan(draw.Subject{Size: p.Size, Cost: p.Cost, Draws: keys.Draws, Seed: p.Seed, UnknownScales: p.UnknownScales}); err != nil {
+		return m, err
+	}
+	if m.Job, err = draw.NewJob(p.Problem, l.Samplers, kind, sampler); err != nil {
+		return m, err
+	}
+	n, steps := max(p.Size, 1), 1 // for each stored draw
+	most := max(1000, float64(keys.Draws)/10_000)
+	if _, markov := sampler.(draw.Markov); markov {
+		m.Stored, steps, most = m.Plan.Schedule.Blocks, m.Plan.Schedule.BlockLength, math.Inf(1)
+	}
+	// Up to ten million draws, the default does not depend on their number, so that
+	// raising it reuses the finished batches.
+	m.Batch = cmp.Or(m.Batch, roundDown(min(most, batchSeconds/m.Plan.Seconds, float64(batchValues/n*steps))))
 	switch {
-	case s.Kind == PCN:
-		_, steps = s.Blocks()
-		s.Cost = 1e-7 + 2*p.Forward
-		s.PilotSteps = cmp.Or(s.PilotSteps, min(max(s.Draws/10, pcn.MinPilotSteps), 500_000))
-	case s.Method == nil:
-		return unknown(t, "sampler.kind", s.Kind, valid)
-	default:
-		traits := s.Method.Traits()
-		if traits.MaxSize > 0 && n > traits.MaxSize {
-			return t.Errorf("sampler.kind", `%q factors an n×n matrix, and takes at most %d parameters, not %d; use "rto"`, s.Kind, traits.MaxSize, n)
-		}
-		s.Cost, p.Subspace = s.Method.Cost(n, p.Forward), traits.NeedsSVD
-		if s.Solver == "" {
-			if s.Solver = "newton"; p.DearJacobian {
-				s.Solver = "broyden"
-			}
-		}
+	case m.Stored*keys.Chains > maxStoredDraws:
+		return m, model.Invalidf("draws", "%d draws in all chains; the limit is %d", m.Stored*keys.Chains, maxStoredDraws)
+	case float64(min(m.Batch/steps, m.Stored))*float64(n) > maxBatchValues:
+		return m, model.Invalidf("batch", "a batch would hold over 2 GB of draws; give at most %d", maxBatchValues/n*steps)
 	}
-	s.Batch = cmp.Or(s.Batch, s.defaultBatch(n, steps))
-	switch {
-	case s.Stored()*s.Chains > maxStoredDraws:
-		return t.Errorf("sampler.draws", "%d draws in all chains; the limit is %d", s.Stored()*s.Chains, maxStoredDraws)
-	case float64(min(s.Batch/steps, s.Stored()))*float64(n) > maxBatchValues:
-		return t.Errorf("sampler.batch", "a batch would hold over 2 GB of draws; give at most %d", maxBatchValues/n*steps)
+	for _, c := range m.Plan.Choices {
+		chosen, err := l.method(p, c.Kind, c.Sampler)
+		if err != nil {
+			return m, err
+		}
+		m.Choices = append(m.Choices, Choice{c.Name, chosen})
 	}
-	p.Sampler = *s
-	return nil
+	return m, nil
 }
 
-// defaultBatch is a round number of draws that takes a few seconds and little
-// memory. Up to five million draws it does not depend on their number, so that
-// raising it reuses the finished batches.
-func (s Sampler) defaultBatch(n, steps int) int {
-	most := min(batchSeconds/s.Cost, float64(batchValues/n*steps))
-	if s.Kind != PCN {
-		most = min(most, max(500, float64(s.Draws)/10_000))
-	}
-	decade := math.Pow10(int(math.Log10(max(most, 1))))
+// roundDown returns 1, 2.5 or 5 times a power of ten, and at least 1.
+func roundDown(x float64) int {
+	decade := math.Pow10(int(math.Log10(max(x, 1))))
 	for _, round := range []float64{5, 2.5} {
-		if round*decade <= most {
+		if round*decade <= x {
 			return int(round * decade)
 		}
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/rtolab/rtolab/internal/render/atomicfile"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/stages/internal/manifest"
-	"github.com/rtolab/rtolab/stages/internal/record"
+	"github.com/rtolab/rtolab/stages/internal/report"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
 // A Format is a kind of file.
@@ -36,8 +36,8 @@ type sheet struct {
 // A chain is what is known of it before its draws are read.
 type chain struct {
 	number  int
-	total   record.Total
-	steps   []record.Step
+	total   stored.Total
+	steps   []stored.Step
 	batches []*pipeline.Entry
 	mode    []float64
 	state   []float64 // where it stands, as its batches are read
@@ -47,12 +47,12 @@ type chain struct {
 type batch struct {
 	first     int
 	draws     [][]float64
-	proposals []record.Proposal
+	proposals []stored.Proposal
 }
 
 // Point writes the chains of one point and, if they have weights, its proposals.
 // It returns the files' paths.
-func Point(ctx context.Context, store *pipeline.Store, p manifest.Point, format Format, dir string) (paths []string, err error) {
+func Point(ctx context.Context, store *pipeline.Store, p report.StoredPoint, format Format, dir string) (paths []string, err error) {
 	names, chains, err := open(store, p)
 	if err != nil {
 		return nil, err
@@ -79,7 +79,7 @@ func Point(ctx context.Context, store *pipeline.Store, p manifest.Point, format 
 	return paths, err
 }
 
-func open(store *pipeline.Store, p manifest.Point) (names []string, chains []*chain, err error) {
+func open(store *pipeline.Store, p report.StoredPoint) (names []string, chains []*chain, err error) {
 	entry := func(key pipeline.Key) (e *pipeline.Entry) {
 		if err == nil {
 			e, err = store.Entry(key)
@@ -100,27 +100,26 @@ func open(store *pipeline.Store, p manifest.Point) (names []string, chains []*ch
 	if len(chains) == 0 {
 		return nil, nil, fmt.Errorf("the manifest lists no chain for point %d; run the experiment again", p.Point)
 	}
-	components, err := record.Components.Read(mesh)
+	layout, err := stored.ReadLayout(mesh)
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, c := range components {
-		names = append(names, c.Name)
-	}
-	mode, err := record.Modes.One(modeEntry)
+	modes, err := stored.Modes.Read(modeEntry)
 	if err != nil {
 		return nil, nil, err
 	}
 	for i, c := range chains {
-		c.mode = mode.Quantity
-		if c.total, err = record.Totals.One(entries[i]); err != nil {
+		totals, err := stored.Totals.Read(entries[i])
+		if err != nil {
 			return nil, nil, err
 		}
-		if c.steps, err = record.Steps.Read(entries[i]); err != nil {
+		place := i % len(totals) // in format 1, each chain has an entry of its own
+		c.mode, c.total = modes[0].Quantity, totals[place]
+		if c.steps, err = stored.Steps.Chunk(entries[i], place); err != nil {
 			return nil, nil, err
 		}
 	}
-	return names, chains, nil
+	return layout.Names, chains, nil
 }
 
 // each hands a chain's rows to use, one batch at a time.
@@ -130,11 +129,11 @@ func (s sheet) each(ctx context.Context, c *chain, use func(first int, rows [][]
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		draws, err := record.ReadDraws(e)
+		draws, err := stored.ReadDraws(e)
 		if err != nil {
 			return err
 		}
-		solves, err := record.Proposals.Read(e)
+		solves, err := stored.Proposals.Read(e)
 		if err != nil {
 			return err
 		}

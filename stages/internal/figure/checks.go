@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/stored"
+	"github.com/rtolab/rtolab/stages/internal/summary"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // fit shows the data with the model's predictions, and the residuals at the MAP
@@ -17,24 +17,24 @@ import (
 func fit(d *drawing) chart.Figure {
 	const maxShown = 2000
 	p := d.details[0]
-	abscissa, curve := abscissaOf(p.Fit)
+	abscissa, curve := abscissaOf(p.Data)
 	var rows []int
 	for i, all := 0, order(abscissa.Values); i < len(all); i += 1 + (len(all)-1)/maxShown {
 		rows = append(rows, all[i])
 	}
-	column := func(name string) []float64 { return pick(p.Fit.Get(name), rows) }
-	x, y, sigma, mode := pick(abscissa.Values, rows), column("y"), column("sigma"), column(result.FitMode)
-	residuals := make([]float64, len(rows))
-	for i := range rows {
-		residuals[i] = (y[i] - mode[i]) / sigma[i]
+	x, y := pick(abscissa.Values, rows), pick(p.Data.Y, rows)
+	var mode, low, high, residuals []float64
+	for _, i := range rows {
+		mode, low, high = append(mode, p.Fit[i].Mode), append(low, p.Fit[i].Low), append(high, p.Fit[i].High)
+		residuals = append(residuals, (p.Data.Y[i]-p.Fit[i].Mode)/p.Data.Sigma[i])
 	}
 	const interval = "90% interval of the model's output"
 	layers := []chart.Layer{
-		chart.Band{Label: interval, Color: chart.Sky, X: x, Low: column(result.FitLow), High: column(result.FitHigh)},
+		chart.Band{Label: interval, Color: chart.Sky, X: x, Low: low, High: high},
 		chart.Line{Label: "output at the MAP point", Color: chart.Blue, X: x, Y: mode},
 	}
 	if !curve {
-		layers = []chart.Layer{chart.ErrorBars{Label: interval, Color: chart.Sky, X: x, Low: column(result.FitLow), High: column(result.FitHigh)}}
+		layers = []chart.Layer{chart.ErrorBars{Label: interval, Color: chart.Sky, X: x, Low: low, High: high}}
 	}
 	dot := chart.Circle
 	if len(rows) > 60 {
@@ -51,14 +51,11 @@ func fit(d *drawing) chart.Figure {
 
 // abscissaOf returns the model's only input column, along which its output is a
 // curve, or else the number of each observation.
-func abscissaOf(columns record.Vectors) (abscissa record.Vector, curve bool) {
-	inputs := slices.DeleteFunc(slices.Clone(columns), func(c record.Vector) bool {
-		return c.Name == "y" || c.Name == "sigma" || strings.HasPrefix(c.Name, "(")
-	})
-	if len(inputs) == 1 {
-		return inputs[0], true
+func abscissaOf(data stored.Data) (abscissa model.Column, curve bool) {
+	if len(data.Inputs) == 1 {
+		return data.Inputs[0], true
 	}
-	return record.Vector{Name: "observation", Values: counting(len(columns.Get("y")), 1, 1)}, false
+	return model.Column{Name: "observation", Values: counting(len(data.Y), 1, 1)}, false
 }
 
 // trace shows how a chain mixes: the path of its slowest traced component, the
@@ -83,7 +80,7 @@ func trace(d *drawing) chart.Figure {
 		}
 	}
 	f := chart.Figure{Panels: []chart.Panel{path, memory}, Unlettered: true, PanelHeight: 1.4}
-	if all := p.Fields.Get(result.LogWeightsField).Values; all != nil {
+	if all := p.Fields.Get(summary.LogWeightsField).Values; all != nil {
 		f.Panels = append(f.Panels, weightPanel(all))
 	}
 	f.Columns = len(f.Panels)

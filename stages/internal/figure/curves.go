@@ -5,8 +5,7 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
-	"github.com/rtolab/rtolab/stages/internal/names"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // curves shows quantities against the swept setting X, with their standard
@@ -15,21 +14,21 @@ import (
 func curves(d *drawing) chart.Figure {
 	axis, position := d.sweepAxis()
 	keys := d.seriesKeys()
-	series := result.Split(d.points, keys...)
+	series := summary.Split(d.points, keys...)
 	f := chart.Figure{SharedLegend: len(series) > 1}
 	times := chart.Panel{X: axis, Y: chart.Axis{Label: "CPU time (s)", Log: true}}
 	for k, q := range d.Quantities {
-		panel := chart.Panel{X: axis, Y: chart.Axis{Label: chart.Escape(names.Quantity(q))}}
+		panel := chart.Panel{X: axis, Y: chart.Axis{Label: chart.Escape(q.Label())}}
 		var drawn [][]float64
 		for i, points := range series {
-			c := measureCurve(result.Split(points, d.X), q, position)
+			c := measureCurve(summary.Split(points, d.X), q, position)
 			c.Label, c.Color, c.Marker = describe(points[0], keys), chart.Series(i), marker(i)
 			if !q.Timed() {
 				panel.Layers, drawn = append(panel.Layers, c.layers()...), append(drawn, c.Y, c.errors.High)
 				continue
 			}
 			// Samplers share the forward model, so one curve stands for them all.
-			shared := q == result.CPUPerForward && slices.Equal(keys, []string{"sampler.kind"})
+			shared := q == summary.CPUPerForward && slices.Equal(keys, []string{"sampler.kind"})
 			switch {
 			case shared && i > 0:
 				continue
@@ -40,14 +39,14 @@ func curves(d *drawing) chart.Figure {
 			default:
 				c.Label += ", " + timeLabel(q)
 			}
-			if c.Marker = marker(k); q == result.CPUPerESS {
+			if c.Marker = marker(k); q == summary.CPUPerESS {
 				c.Marker, c.Dash = chart.Ring, chart.Dashed
 			}
 			times.Layers = append(times.Layers, c.layers()...)
 		}
 		if panel.Y.Log = spansDecades(drawn...); !q.Timed() {
 			// From zero, so that a change within the noise does not look like a trend.
-			if low, high := extent(drawn...); !panel.Y.Log && low >= 0 && q != result.RHat {
+			if low, high := extent(drawn...); !panel.Y.Log && low >= 0 && q != summary.RHat {
 				panel.Y.Max = 1.1 * high
 			}
 			f.Panels = append(f.Panels, panel)
@@ -65,13 +64,13 @@ func marker(i int) chart.Marker {
 	return markers[i%len(markers)]
 }
 
-func timeLabel(q result.Quantity) string {
+func timeLabel(q summary.Quantity) string {
 	switch q {
-	case result.CPUPerForward:
+	case summary.CPUPerForward:
 		return "one forward solve"
-	case result.CPUPerDraw:
+	case summary.CPUPerDraw:
 		return "one draw"
-	case result.CPUPerESS:
+	case summary.CPUPerESS:
 		return "one effective draw"
 	default:
 		return "set-up"
@@ -83,19 +82,19 @@ func (d *drawing) seriesKeys() (keys []string) {
 	if d.Series != "" {
 		keys = []string{d.Series}
 	}
-	return result.Distinguishing(d.points, keys, d.X)
+	return summary.Distinguishing(d.points, keys, d.X)
 }
 
 // sweepAxis returns the axis of X, and a point's place on it. Values that are
 // not all numbers become categories.
-func (d *drawing) sweepAxis() (chart.Axis, func(*result.Point) float64) {
-	heading, _ := names.Key(d.X)
+func (d *drawing) sweepAxis() (chart.Axis, func(*summary.Point) float64) {
+	heading, _ := summary.Heading(d.X)
 	axis := chart.Axis{Label: chart.Escape(heading)}
 	var values []string
 	var numbers []float64
-	for _, part := range result.Split(d.points, d.X) {
+	for _, part := range summary.Split(d.points, d.X) {
 		values = append(values, part[0].Get(d.X).Value)
-		axis.Categories = append(axis.Categories, chart.Escape(names.Value(part[0].Get(d.X))))
+		axis.Categories = append(axis.Categories, chart.Escape(part[0].Get(d.X).Text()))
 		if x, ok := part[0].Get(d.X).Number(); ok {
 			numbers = append(numbers, x)
 		}
@@ -105,7 +104,7 @@ func (d *drawing) sweepAxis() (chart.Axis, func(*result.Point) float64) {
 	} else {
 		numbers = counting(len(values), 0, 1)
 	}
-	return axis, func(p *result.Point) float64 { return numbers[slices.Index(values, p.Get(d.X).Value)] }
+	return axis, func(p *summary.Point) float64 { return numbers[slices.Index(values, p.Get(d.X).Value)] }
 }
 
 type curve struct {
@@ -114,10 +113,10 @@ type curve struct {
 	doubted chart.Points
 }
 
-func measureCurve(groups [][]*result.Point, q result.Quantity, position func(*result.Point) float64) (c curve) {
-	slices.SortStableFunc(groups, func(a, b []*result.Point) int { return cmp.Compare(position(a[0]), position(b[0])) })
+func measureCurve(groups [][]*summary.Point, q summary.Quantity, position func(*summary.Point) float64) (c curve) {
+	slices.SortStableFunc(groups, func(a, b []*summary.Point) int { return cmp.Compare(position(a[0]), position(b[0])) })
 	for _, points := range groups {
-		group := result.Replicates(points)
+		group := summary.Replicates(points)
 		x, m := position(group[0]), group.Measure(q)
 		c.X, c.Y = append(c.X, x), append(c.Y, m.Value)
 		if m.Error > 0 {

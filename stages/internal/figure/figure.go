@@ -8,33 +8,34 @@ import (
 
 	"github.com/rtolab/rtolab/internal/render/chart"
 	"github.com/rtolab/rtolab/pipeline"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/stored"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // Spec is a [[figure]] entry.
 type Spec struct {
-	Kind       string            `toml:"kind" json:"kind"`
-	Name       string            `toml:"name" json:"name"`
-	Caption    string            `toml:"caption" json:"-"` // the report shows it
-	Centre     string            `toml:"centre" json:"centre" oneof:"map mean"`
-	X          string            `toml:"x" json:"x"`
-	Series     string            `toml:"series" json:"series"`
-	Quantities []result.Quantity `toml:"quantities" json:"quantities"`
-	Times      []float64         `toml:"times" json:"times" min:"0"`
+	Kind       string             `toml:"kind" json:"kind"`
+	Name       string             `toml:"name" json:"name"`
+	Caption    string             `toml:"caption" json:"-"` // the report shows it
+	Centre     string             `toml:"centre" json:"centre" oneof:"map mean"`
+	X          string             `toml:"x" json:"x"`
+	Series     string             `toml:"series" json:"series"`
+	Quantities []summary.Quantity `toml:"quantities" json:"quantities"`
+	Times      []float64          `toml:"times" json:"times" min:"0"`
 }
 
 // Timed reports whether the figure shows a CPU time.
-func (s Spec) Timed() bool { return slices.ContainsFunc(s.Quantities, result.Quantity.Timed) }
+func (s Spec) Timed() bool { return slices.ContainsFunc(s.Quantities, summary.Quantity.Timed) }
 
-// A Scene is what a kind of figure needs computed, beside the summaries.
-type Scene int
+// An Extra is a stage that a kind of figure needs beside the summaries. It computes
+// for the figure alone.
+type Extra int
 
-// The scenes.
+// The extras.
 const (
-	NoScene  Scene = iota
-	Solution       // of the first point
-	Geometry       // of each point
+	NoExtra       Extra = iota
+	WithSolution        // of the first point
+	WithDensities       // of each point
 )
 
 // A Subject is what is known of a point before it is run.
@@ -43,6 +44,7 @@ type Subject struct {
 	Size         int // 0 if unknown
 	Observations int // 0 if unknown
 	Synthetic    bool
+	Illustrated  bool // whether the model can show the solution behind synthetic data
 	Subspace     bool
 }
 
@@ -50,7 +52,7 @@ type Subject struct {
 type Kind struct {
 	Name      string
 	MaxPoints int // of those selected, spread evenly; −1 for all
-	Scene     Scene
+	Extra     Extra
 	Needs     string // what Fits asks, for messages
 	Fits      func(Subject) bool
 	draw      func(*drawing) chart.Figure
@@ -60,18 +62,18 @@ type Kind struct {
 func Kinds() []Kind {
 	always := func(Subject) bool { return true }
 	return []Kind{
-		{"bands", 12, NoScene, "a one-dimensional field", func(s Subject) bool { return s.Dimension == 1 }, bands},
-		{"fields", 1, NoScene, "a two-dimensional field", func(s Subject) bool { return s.Dimension == 2 }, fields},
-		{"marginals", 6, NoScene, "", always, marginals},
-		{"pairs", 1, NoScene, "two parameters or more", func(s Subject) bool { return s.Size != 1 }, pairs},
-		{"fit", 1, NoScene, "", always, fit},
-		{"trace", 1, NoScene, "", always, trace},
-		{"curves", -1, NoScene, "", always, curves},
-		{"spectrum", 8, NoScene, `the sampler "rto"`, func(s Subject) bool { return s.Subspace }, spectrum},
-		{"setup", 8, Solution, "synthetic data of the elliptic or the heat model", func(s Subject) bool { return s.Synthetic && s.Dimension > 0 }, setup},
-		{"projection", 1, Geometry, `the sampler "rto", one parameter and one observation`, func(s Subject) bool { return s.Subspace && s.Size == 1 && s.Observations <= 1 }, projection},
-		{"truncation", 4, Geometry, `the sampler "rto" and two parameters`, func(s Subject) bool { return s.Subspace && s.Size == 2 }, truncation},
-		{"variables", 0, NoScene, "", always, variables},
+		{"bands", 12, NoExtra, "a one-dimensional field", func(s Subject) bool { return s.Dimension == 1 }, bands},
+		{"fields", 1, NoExtra, "a two-dimensional field", func(s Subject) bool { return s.Dimension == 2 }, fields},
+		{"marginals", 6, NoExtra, "", always, marginals},
+		{"pairs", 1, NoExtra, "two parameters or more", func(s Subject) bool { return s.Size != 1 }, pairs},
+		{"fit", 1, NoExtra, "", always, fit},
+		{"trace", 1, NoExtra, "", always, trace},
+		{"curves", -1, NoExtra, "", always, curves},
+		{"spectrum", 8, NoExtra, `the sampler "rto"`, func(s Subject) bool { return s.Subspace }, spectrum},
+		{"setup", 8, WithSolution, "synthetic data of a model that can show its solution", func(s Subject) bool { return s.Illustrated && (s.Dimension == 1 || s.Dimension == 2) }, setup},
+		{"projection", 1, WithDensities, `the sampler "rto", one parameter and one observation`, func(s Subject) bool { return s.Subspace && s.Size == 1 && s.Observations <= 1 }, projection},
+		{"truncation", 4, WithDensities, `the sampler "rto" and two parameters`, func(s Subject) bool { return s.Subspace && s.Size == 2 }, truncation},
+		{"variables", 0, NoExtra, "", always, variables},
 	}
 }
 
@@ -85,11 +87,11 @@ func Find(name string) (Kind, bool) {
 	return Kind{}, false
 }
 
-// Task draws a figure. It reads "summary", "timing" if it is Timed, and "scene"
+// Task draws a figure. It reads "summary", "timing" if it is Timed, and "extra"
 // if its kind has one.
 type Task struct {
 	Spec
-	Points []result.Label `json:"points"`
+	Points []summary.Label `json:"points"`
 	// Thresholds holds sampler.threshold at each point, for a spectrum.
 	Thresholds []float64 `json:"thresholds"`
 	ReportOnly bool      `json:"report_only"`
@@ -101,9 +103,9 @@ func (*Task) Kind() string { return "figure" }
 // A drawing is what a kind draws from.
 type drawing struct {
 	*Task
-	points  []*result.Point
-	details []*result.Detail // empty for a kind that takes all points
-	scenes  []record.Fields
+	points  []*summary.Point
+	details []*summary.Detail // empty for a kind that takes all points
+	extras  []stored.Fields
 }
 
 // Run implements [pipeline.Task].
@@ -121,19 +123,19 @@ func (t *Task) Run(_ context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	files := []result.File{{Path: path + ".png", Content: png}}
+	files := []stored.File{{Path: path + ".png", Content: png}}
 	if !t.ReportOnly {
 		pdf, err := figure.PDF()
 		if err != nil {
 			return err
 		}
-		files = append(files, result.File{Path: path + ".pdf", Content: pdf})
+		files = append(files, stored.File{Path: path + ".pdf", Content: pdf})
 	}
-	return result.Files.Write(w, files...)
+	return stored.Files.Write(w, files...)
 }
 
 func (t *Task) load(w *pipeline.Work, kind Kind) (*drawing, error) {
-	points, err := result.LoadAll(w, t.Points)
+	points, err := summary.LoadAll(w, t.Points)
 	if err != nil {
 		return nil, err
 	}
@@ -145,12 +147,12 @@ func (t *Task) load(w *pipeline.Work, kind Kind) (*drawing, error) {
 		}
 		d.details = append(d.details, detail)
 	}
-	for _, e := range w.Inputs("scene") {
-		scene, err := result.Fields.Read(e)
+	for _, e := range w.Inputs("extra") {
+		extra, err := summary.Fields.Read(e)
 		if err != nil {
 			return nil, err
 		}
-		d.scenes = append(d.scenes, scene)
+		d.extras = append(d.extras, extra)
 	}
 	return d, nil
 }

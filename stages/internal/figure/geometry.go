@@ -5,12 +5,12 @@ import (
 	"math"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/summary"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // coordinates splits pairs that stand end to end.
-func coordinates(pairs record.Field) (x, y []float64) {
+func coordinates(pairs model.Field) (x, y []float64) {
 	for i := 0; i+1 < len(pairs.Values); i += 2 {
 		x, y = append(x, pairs.Values[i]), append(y, pairs.Values[i+1])
 	}
@@ -21,10 +21,10 @@ func coordinates(pairs record.Field) (x, y []float64) {
 // at right angles to Q, onto the curve H(v) = (v, G(v)).
 func projection(d *drawing) chart.Figure {
 	const reach = 3
-	scene := d.scenes[0]
-	manifold, q := scene.Get(result.Manifold), scene.Get(result.Basis).Values
-	etaV, etaG := coordinates(scene.Get(result.Gaussians))
-	v, g := coordinates(scene.Get(result.Projected))
+	extra := d.extras[0]
+	manifold, q := extra.Get(manifoldField), extra.Get(basisField).Values
+	etaV, etaG := coordinates(extra.Get(gaussiansField))
+	v, g := coordinates(extra.Get(projectedField))
 	circles := chart.Line{Label: "Gaussian contours", Color: chart.Gray, Thin: true}
 	for _, radius := range []float64{1, 2} {
 		for _, angle := range counting(121, 0, math.Pi/60) {
@@ -42,8 +42,8 @@ func projection(d *drawing) chart.Figure {
 		chart.Points{Label: "proposals", Color: chart.Green, Marker: chart.Ring, X: v, Y: g},
 	}}
 	front := chart.Panel{Title: "Front view", X: axis, Y: chart.Axis{Label: "density"}, Layers: []chart.Layer{
-		chart.Line{Color: chart.Red, X: manifold.X1, Y: scene.Get(result.PosteriorDensity).Values},
-		chart.Line{Label: "proposal density", Color: chart.Green, Dash: chart.DashDot, X: manifold.X1, Y: scene.Get(result.ProposalDensity).Values},
+		chart.Line{Color: chart.Red, X: manifold.X1, Y: extra.Get(posteriorDensityField).Values},
+		chart.Line{Label: "proposal density", Color: chart.Green, Dash: chart.DashDot, X: manifold.X1, Y: extra.Get(proposalDensityField).Values},
 		chart.Points{Color: chart.Green, Marker: chart.Ring, X: v, Y: make([]float64, len(v))},
 	}}
 	return chart.Figure{Panels: []chart.Panel{top, front}, SharedLegend: true, PanelHeight: 2.6}
@@ -57,12 +57,12 @@ func truncation(d *drawing) chart.Figure {
 		return chart.Panel{Title: title, X: chart.Axis{Label: "v_{1}", Min: -3, Max: 3}, Y: chart.Axis{Label: "v_{2}", Min: -3, Max: 3}, EqualAspect: true, Layers: layers}
 	}
 	var below []chart.Panel
-	for i, scene := range d.scenes {
-		prior := contours(scene.Get(result.PriorDensity), chart.Gray, chart.Solid)
-		posterior := contours(scene.Get(result.PosteriorDensity), chart.Red, chart.Solid)
-		proposal := contours(scene.Get(result.ProposalDensity), chart.Blue, chart.Dashed)
-		x, y := coordinates(scene.Get(result.Proposals))
-		title := fmt.Sprintf("(%c) Rank %v", 'a'+i, d.points[i].Measure(result.Rank).Value)
+	for i, extra := range d.extras {
+		prior := contours(extra.Get(priorDensityField), chart.Gray, chart.Solid)
+		posterior := contours(extra.Get(posteriorDensityField), chart.Red, chart.Solid)
+		proposal := contours(extra.Get(proposalDensityField), chart.Blue, chart.Dashed)
+		x, y := coordinates(extra.Get(proposalsField))
+		title := fmt.Sprintf("(%c) Rank %v", 'a'+i, d.points[i].Measure(summary.Rank).Value)
 		f.Panels = append(f.Panels, panel(title, prior, posterior, proposal))
 		below = append(below, panel("", prior, chart.Points{Label: "proposed points", Color: chart.Blue, Marker: chart.Dot, X: x, Y: y}, posterior))
 	}
@@ -71,7 +71,7 @@ func truncation(d *drawing) chart.Figure {
 }
 
 // contours are at the heights that a Gaussian has at 1 and 2 standard deviations.
-func contours(density record.Field, color chart.Color, dash chart.Dash) chart.Layer {
+func contours(density model.Field, color chart.Color, dash chart.Dash) chart.Layer {
 	_, peak := extent(density.Values)
 	return chart.Contour{Label: density.Name, Color: color, Dash: dash, Grid: toGrid(density), Levels: []float64{peak * math.Exp(-2), peak * math.Exp(-0.5)}}
 }

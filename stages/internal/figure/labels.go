@@ -7,15 +7,15 @@ import (
 	"strings"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
-	"github.com/rtolab/rtolab/stages/internal/names"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/stored"
+	"github.com/rtolab/rtolab/stages/internal/summary"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // title tells a point from the others in the figure.
-func (d *drawing) title(p *result.Point) string {
-	keys := result.Distinguishing(d.points, nil, "")
-	if len(result.Group(d.points)) < len(d.points) {
+func (d *drawing) title(p *summary.Point) string {
+	keys := summary.Distinguishing(d.points, nil, "")
+	if len(summary.Group(d.points)) < len(d.points) {
 		keys = append(keys, "seed", "data.seed")
 	}
 	title := describe(p, keys)
@@ -25,17 +25,17 @@ func (d *drawing) title(p *result.Point) string {
 	return title
 }
 
-func describe(p *result.Point, keys []string) string {
+func describe(p *summary.Point, keys []string) string {
 	var parts []string
 	for _, key := range keys {
 		s := p.Get(key)
-		_, symbol := names.Key(key)
+		_, symbol := summary.Heading(key)
 		switch x, numeric := s.Number(); {
 		case s.Value == "":
 		case numeric:
 			parts = append(parts, chart.Escape(symbol)+" = "+chart.Number(x))
 		case key == "sampler.kind", key == "model.kind":
-			parts = append(parts, chart.Escape(names.Value(s)))
+			parts = append(parts, chart.Escape(s.Text()))
 		default:
 			parts = append(parts, chart.Escape(symbol+" = "+s.Value))
 		}
@@ -44,23 +44,39 @@ func describe(p *result.Point, keys []string) string {
 }
 
 // componentName labels component j: by its place in a field, else by its name.
-func componentName(p *result.Detail, j int) string {
+func componentName(p *summary.Detail, j int) string {
 	short := func(x float64) string { return chart.Number(math.Round(x*100) / 100) }
-	switch grid := p.Fields.Get(result.GridField); grid.Dimension() {
-	case 1:
-		return "κ(" + short(grid.X1[j]) + ")"
-	case 2:
-		return "κ(" + short(grid.X1[j/len(grid.X2)]) + ", " + short(grid.X2[j%len(grid.X2)]) + ")"
+	f, placed := p.Layout.FieldOf(j)
+	if !placed {
+		return chart.Escape(p.Marginals[j].Name)
 	}
-	return chart.Escape(p.Marginals[j].Name)
+	var coordinates []string
+	place := f.Grid.Place(j - f.First)
+	for _, x := range place[:f.Grid.Dimension()] {
+		coordinates = append(coordinates, short(x))
+	}
+	return chart.Escape(f.Symbol) + "(" + strings.Join(coordinates, ", ") + ")"
 }
 
-func toGrid(f record.Field) chart.Grid {
+// fieldIn returns the first of a point's fields that has the given dimension.
+func fieldIn(p *summary.Detail, dimension int) stored.Placed {
+	return p.Layout.Fields[slices.IndexFunc(p.Layout.Fields, func(f stored.Placed) bool { return f.Grid.Dimension() == dimension })]
+}
+
+func toGrid(f model.Field) chart.Grid {
 	g := chart.Grid{NX: len(f.X1), NY: len(f.X2), Values: f.Values, OnNodes: f.OnNodes}
+	if f.X1Fastest {
+		g.Values = make([]float64, len(f.Values))
+		for j, value := range f.Values {
+			g.Values[j%g.NX*g.NY+j/g.NX] = value
+		}
+	}
 	edges := func(x []float64) (low, high float64) {
-		half := (x[1] - x[0]) / 2
-		if f.OnNodes {
-			half = 0
+		half := 0.0
+		if len(x) == 1 {
+			half = cmp.Or(math.Abs(x[0]), 1)
+		} else if !f.OnNodes {
+			half = (x[1] - x[0]) / 2
 		}
 		return x[0] - half, x[len(x)-1] + half
 	}

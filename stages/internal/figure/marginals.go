@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // traced returns the components that have traces.
-func traced(p *result.Detail) (components []int) {
+func traced(p *summary.Detail) (components []int) {
 	for _, t := range p.Traces {
 		components = append(components, t.Component)
 	}
@@ -17,7 +17,7 @@ func traced(p *result.Detail) (components []int) {
 }
 
 // pooled returns a component's traces, end to end.
-func pooled(p *result.Detail, component int) (values []float64) {
+func pooled(p *summary.Detail, component int) (values []float64) {
 	for _, t := range p.Traces {
 		if t.Component == component {
 			values = append(values, t.Values...)

@@ -2,36 +2,58 @@ package figure
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/summary"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // setup shows how the synthetic data came about.
 func setup(d *drawing) chart.Figure {
-	p, scene := d.details[0], d.scenes[0]
-	truth := p.Fields.Get(result.TruthField)
+	p, extra := d.details[0], d.extras[0]
+	truth := p.Fields.Get(summary.TruthField)
+	field := fieldIn(p, truth.Dimension())
+	symbol := chart.Escape(field.Symbol)
 	if truth.Dimension() == 2 {
 		f := chart.Figure{Columns: 2, Panels: []chart.Panel{
-			fieldPanel("True conductivity, and the sensors", chart.Field{Grid: toGrid(truth), Log: true, BarLabel: "κ"}, sensors(p)),
+			fieldPanel("True "+symbol+", and the sensors", chart.Field{Grid: toGrid(truth), Log: field.Log, BarLabel: symbol}, sensors(p)),
 		}}
-		for _, potential := range scene {
-			f.Panels = append(f.Panels, fieldPanel("Potential at "+potential.Name, chart.Field{Grid: toGrid(potential), Diverging: true, BarLabel: "p"}))
+		for _, solution := range extra {
+			title, label := solutionName(solution)
+			low, high := extent(solution.Values)
+			f.Panels = append(f.Panels, fieldPanel(title, chart.Field{Grid: toGrid(solution), Diverging: low < 0 && high > 0, BarLabel: label}))
 		}
-		if p.Fields.Get(result.SpectrumField).Values != nil {
+		if p.Fields.Get(summary.SpectrumField).Values != nil {
 			f.Panels = append(f.Panels, d.spectrumPanel(d.details[:1]))
 		}
 		return f
 	}
-	x, source, potential := chart.Axis{Label: "x"}, scene.Get("source"), scene.Get("potential")
-	return chart.Figure{Columns: 3, PanelHeight: 1.5, Panels: []chart.Panel{
-		{Title: "True coefficient", X: x, Y: chart.Axis{Label: "κ(x)"}, Layers: []chart.Layer{chart.Line{Color: chart.Red, X: truth.X1, Y: truth.Values}}},
-		{Title: "Source term", X: x, Y: chart.Axis{Label: "f(x)"}, Layers: []chart.Layer{chart.Line{Color: chart.Green, X: source.X1, Y: source.Values}}},
-		{Title: "Potential and data", X: x, Y: chart.Axis{Label: "p(x)"}, Layers: []chart.Layer{
-			chart.Line{Label: "potential", Color: chart.Blue, X: potential.X1, Y: potential.Values},
-			chart.Points{Label: "data", Color: chart.Black, Marker: chart.Cross, X: p.Fit.Get("x"), Y: p.Fit.Get("y")},
-		}},
-	}}
+	f := chart.Figure{Columns: min(3, 1+len(extra)), PanelHeight: 1.5}
+	curve := func(title, label string, color chart.Color, c model.Field) {
+		f.Panels = append(f.Panels, chart.Panel{
+			Title: title, X: chart.Axis{Label: "x"}, Y: chart.Axis{Label: label + "(x)"},
+			Layers: []chart.Layer{chart.Line{Color: color, X: c.X1, Y: c.Values}},
+		})
+	}
+	curve("True coefficient", symbol, chart.Red, truth)
+	for i, solution := range extra {
+		title, label := solutionName(solution)
+		if x := p.Data.Inputs.Get("x"); i < len(extra)-1 || x == nil {
+			curve(title, label, chart.Green, solution)
+		} else {
+			curve(title+" and data", label, chart.Blue, solution)
+			last := &f.Panels[len(f.Panels)-1]
+			last.Layers = append(last.Layers, chart.Points{Label: "data", Color: chart.Black, Marker: chart.Cross, X: x, Y: p.Data.Y})
+		}
+	}
+	return f
+}
+
+// solutionName splits a name such as "Source term: f" into a title and a symbol.
+func solutionName(f model.Field) (title, symbol string) {
+	title, symbol, _ = strings.Cut(f.Name, ": ")
+	return chart.Escape(title), chart.Escape(symbol)
 }
 
 // spectrum shows the singular values of ∇G at the MAP point.
@@ -39,7 +61,7 @@ func spectrum(d *drawing) chart.Figure {
 	return chart.Figure{Panels: []chart.Panel{d.spectrumPanel(d.details)}}
 }
 
-func (d *drawing) spectrumPanel(points []*result.Detail) chart.Panel {
+func (d *drawing) spectrumPanel(points []*summary.Detail) chart.Panel {
 	panel := chart.Panel{Title: "Singular values at the MAP point", X: chart.Axis{Label: "index i"}, Y: chart.Axis{Label: "λ_{i}", Log: true}}
 	dashes := []chart.Dash{chart.Dashed, chart.DashDot, chart.Dotted}
 	for i, threshold := range d.Thresholds {
@@ -49,7 +71,7 @@ func (d *drawing) spectrumPanel(points []*result.Detail) chart.Panel {
 	}
 	var lines []chart.Line
 	for _, p := range points {
-		values := p.Fields.Get(result.SpectrumField).Values
+		values := p.Fields.Get(summary.SpectrumField).Values
 		if !slices.ContainsFunc(lines, func(l chart.Line) bool { return slices.Equal(l.Y, values) }) {
 			lines = append(lines, chart.Line{Label: d.title(p.Point), Color: chart.Series(len(lines)), Marker: chart.Dot, X: counting(len(values), 1, 1), Y: values})
 		}

@@ -1,55 +1,56 @@
 // Package graph expands experiments into stages:
 //
-//	mesh, data → MAP → SVD → batches → chain → diagnostics → summary → tables, figures, report
+//	mesh, data → MAP → SVD → pilots → batches → chain → diagnostics → summary → tables, figures, report
 package graph
 
 import (
-	"errors"
+	"cmp"
 	"reflect"
 	"slices"
 	"time"
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/code"
+	"github.com/rtolab/rtolab/stages/internal/draw"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
-	"github.com/rtolab/rtolab/stages/internal/model"
-	"github.com/rtolab/rtolab/stages/internal/pcn"
-	"github.com/rtolab/rtolab/stages/internal/sample"
+	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/setup"
 	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // A Builder adds experiments to one graph, in which equal stages stand once.
 type Builder struct {
-	Graph   *pipeline.Graph
-	catalog experiment.Catalog
-	remote  []pipeline.Task
-	code    *code.Index
-	err     error
+	Graph     *pipeline.Graph
+	catalogue experiment.Catalogue
+	remote    []pipeline.Task
+	code      *code.Index
+	foreign   map[string][]pipeline.Code // of the kinds of model from other modules
+	err       error
 }
 
-// NewBuilder returns a Builder with an empty graph.
-func NewBuilder(catalog experiment.Catalog, index *code.Index) *Builder {
-	return &Builder{Graph: pipeline.NewGraph(), catalog: catalog, remote: remoteTasks(catalog), code: index}
+// NewBuilder returns a Builder with an empty graph. The code of the models that
+// are not built in is given by their kinds.
+func NewBuilder(catalogue experiment.Catalogue, index *code.Index, foreign map[string][]pipeline.Code) *Builder {
+	return &Builder{Graph: pipeline.NewGraph(), catalogue: catalogue, remote: remoteTasks(catalogue), code: index, foreign: foreign}
 }
 
 // Err returns the first failure to identify a stage's code.
 func (b *Builder) Err() error { return b.err }
 
 // remoteTasks returns an empty task of each kind that may run on another host.
-func remoteTasks(catalog experiment.Catalog) []pipeline.Task {
-	problem := model.Problem{Model: model.Ref{Kinds: catalog.Models}}
+func remoteTasks(catalogue experiment.Catalogue) []pipeline.Task {
+	spec := problem.Spec{ModelRef: problem.ModelRef{Models: catalogue.Models}}
+	job := draw.Job{Spec: spec, Samplers: catalogue.Samplers}
 	return []pipeline.Task{
-		&setup.Mode{Problem: problem}, &setup.SVD{Problem: problem},
-		&sample.Batch{Problem: problem, Samplers: catalog.Samplers}, &sample.Chain{},
-		&pcn.Tune{Problem: problem}, &pcn.Segment{Problem: problem},
-		&summary.Diagnostics{}, &summary.Summary{},
+		&setup.Mode{Spec: spec}, &setup.SVD{Spec: spec},
+		&draw.Pilot{Job: job}, &draw.Batch{Job: job}, &draw.Segment{Job: job},
+		&summary.Chain{}, &summary.Diagnostics{}, &summary.Summary{},
 	}
 }
 
 // NewTask returns an empty task of a kind that may run on another host.
-func NewTask(catalog experiment.Catalog, kind string) (pipeline.Task, bool) {
-	return findTask(remoteTasks(catalog), kind)
+func NewTask(catalogue experiment.Catalogue, kind string) (pipeline.Task, bool) {
+	return findTask(remoteTasks(catalogue), kind)
 }
 
 func findTask(tasks []pipeline.Task, kind string) (pipeline.Task, bool) {
@@ -61,10 +62,23 @@ func findTask(tasks []pipeline.Task, kind string) (pipeline.Task, bool) {
 	return nil, false
 }
 
-// A scope adds stages under one name.
+// A scope adds stages under one name and one condition.
 type scope struct {
 	*Builder
 	group, prefix string
+	condition     pipeline.Condition
+}
+
+// under returns the scope for names that go on with name.
+func (s scope) under(name string) scope {
+	s.prefix += name
+	return s
+}
+
+// onlyIf returns the scope of stages that run only if a stage writes a table.
+func (s scope) onlyIf(stage *pipeline.Stage, table string) scope {
+	s.condition = pipeline.Condition{Stage: stage, Table: table}
+	return s
 }
 
 // A node is a stage before its name and code are complete.
@@ -76,30 +90,31 @@ type node struct {
 	seconds float64
 }
 
+// overhead is the rough seconds that any stage takes, to open and store its tables.
+const overhead = 0.002
+
 func (s scope) add(n node) *pipeline.Stage {
 	_, remote := findTask(s.remote, n.task.Kind())
+	_, timed := n.task.(*summary.Timing)
 	return s.Graph.Add(pipeline.Stage{
-		Name: s.prefix + n.name, Task: n.task, Code: merge(s.codeOf(reflect.TypeOf(n.task)), n.code), Inputs: n.inputs,
-		Cost: time.Duration((0.005 + min(n.seconds, 1e6)) * float64(time.Second)), Remote: remote, Group: s.group,
+		Name: s.prefix + n.name, Task: n.task, Code: merge(s.codeOf(reflect.TypeOf(n.task), ""), n.code), Inputs: n.inputs,
+		Cost: time.Duration((overhead + min(n.seconds, 1e6)) * float64(time.Second)), Remote: remote, Group: s.group,
+		If: s.condition, Timed: timed,
 	})
 }
 
-func (b *Builder) codeOf(t reflect.Type) []pipeline.Code {
-	closure, err := b.code.Of(t)
-	if b.err == nil {
-		b.err = err
-	}
+func (b *Builder) codeOf(t reflect.Type, without string) []pipeline.Code {
+	closure, err := b.code.Of(t, without)
+	b.err = cmp.Or(b.err, err)
 	return closure
 }
 
 // modelCode identifies the code of a point's model.
 func (b *Builder) modelCode(p *experiment.Point) []pipeline.Code {
-	kind, err := p.Problem.Model.Lookup()
-	b.err = errors.Join(b.err, err)
-	if kind.Digest != "" {
-		return []pipeline.Code{{Name: "model " + kind.Name, Digest: kind.Digest}}
+	if code, ok := b.foreign[p.Problem.ModelKind]; ok {
+		return code
 	}
-	return b.codeOf(reflect.TypeOf(p.Model))
+	return b.codeOf(reflect.TypeOf(p.Model), "")
 }
 
 func merge(a, b []pipeline.Code) []pipeline.Code {

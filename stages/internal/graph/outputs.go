@@ -8,14 +8,11 @@ import (
 
 	"github.com/rtolab/rtolab/internal/render/page"
 	"github.com/rtolab/rtolab/pipeline"
-	"github.com/rtolab/rtolab/stages/internal/csvfiles"
-	"github.com/rtolab/rtolab/stages/internal/expect"
+	"github.com/rtolab/rtolab/stages/internal/draw"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
 	"github.com/rtolab/rtolab/stages/internal/figure"
 	"github.com/rtolab/rtolab/stages/internal/report"
-	"github.com/rtolab/rtolab/stages/internal/result"
-	"github.com/rtolab/rtolab/stages/internal/scene"
-	"github.com/rtolab/rtolab/stages/internal/tables"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 const (
@@ -38,25 +35,24 @@ type Experiment struct {
 
 // Add adds an experiment. Its report lists the facts of provenance.
 func (b *Builder) Add(settings *experiment.Experiment, provenance []page.Fact) *Experiment {
-	e := &Experiment{Experiment: settings, Folder: "results/" + settings.Name, scope: scope{b, settings.Name, settings.Name + "/"}}
+	e := &Experiment{Experiment: settings, Folder: "results/" + settings.Name, scope: scope{Builder: b, group: settings.Name, prefix: settings.Name + "/"}}
 	marginals := 0
 	for _, p := range e.Points {
 		e.Stages, marginals = append(e.Stages, e.point(p)), marginals+p.Size
 	}
 	all := labels(e.Points)
-	e.Results = e.publish(node{"results", &csvfiles.Results{Folder: e.Folder, Points: all}, nil, e.results(e.Points, false), 5e-6 * float64(marginals)})
-	e.publish(node{name: "timings", task: &csvfiles.Timings{Folder: e.Folder, Points: all}, inputs: e.results(e.Points, true)})
+	e.Results = e.publish(node{"results", &report.Results{Folder: e.Folder, Points: all}, nil, e.results(e.Points, false), 5e-6 * float64(marginals)})
+	e.publish(node{name: "timings", task: &report.Timings{Folder: e.Folder, Points: all}, inputs: e.results(e.Points, true)})
 	if len(e.Expectations) > 0 {
-		timed := slices.ContainsFunc(e.Expectations, func(x expect.Expectation) bool { return x.Quantity.Timed() })
-		task := &expect.Task{Folder: e.Folder, Points: all, Expectations: e.Expectations}
+		timed := slices.ContainsFunc(e.Expectations, func(x report.Expectation) bool { return x.Quantity.Timed() })
+		task := &report.Judge{Folder: e.Folder, Points: all, Expectations: e.Expectations}
 		e.Verdicts = e.publish(node{name: "expectations", task: task, inputs: e.results(e.Points, timed)})
 	}
 
 	section := &report.Section{Title: e.Title, Description: e.Description, Points: all, Settings: settingsText(e.Points[0])}
 	inputs := append(e.results(e.Points, true), as("expectations", e.Verdicts)...)
 	for _, t := range e.Tables {
-		task := &tables.Task{Spec: t.Spec, Points: labels(t.Points)}
-		inputs = append(inputs, as("table", e.publish(node{name: "table/" + t.Name, task: task, inputs: e.results(t.Points, t.Timed())}))...)
+		inputs = append(inputs, as("table", e.publish(e.table(t)))...)
 	}
 	for _, f := range e.Figures {
 		inputs = append(inputs, as("figure", e.publish(e.figure(f)))...)
@@ -64,7 +60,7 @@ func (b *Builder) Add(settings *experiment.Experiment, provenance []page.Fact) *
 	}
 	for _, p := range experiment.Spread(e.Points, maxTraces) {
 		// Without the point's label, an equal point in another experiment shares it.
-		task := &figure.Task{Spec: figure.Spec{Kind: "trace", Name: "trace"}, Points: []result.Label{{}}, ReportOnly: true}
+		task := &figure.Task{Spec: figure.Spec{Kind: "trace", Name: "trace"}, Points: []summary.Label{{}}, ReportOnly: true}
 		trace := node{fmt.Sprint(p.Label.Index, "/trace"), task, nil, as("summary", e.Stages[p.Label.Index].Summary), figureSeconds}
 		inputs = append(inputs, as("trace", e.add(trace))...)
 		section.Traces = append(section.Traces, report.Caption{Name: p.Label.String(), Text: "Sampler: " + p.Sampler.Kind + "."})
@@ -82,7 +78,7 @@ func (b *Builder) AddReport(experiments []*Experiment, provenance []page.Fact) *
 		inputs = append(inputs, as("section", e.section)...)
 	}
 	task := &report.Page{Path: "results/report.html", Title: "rtolab report", Lead: fmt.Sprintf("The results of %d experiments.", len(experiments)), Provenance: provenance}
-	return scope{b, experiments[len(experiments)-1].Name, ""}.add(node{name: "report", task: task, inputs: inputs})
+	return scope{Builder: b, group: experiments[len(experiments)-1].Name}.add(node{name: "report", task: task, inputs: inputs})
 }
 
 func (e *Experiment) publish(n node) *pipeline.Stage {
@@ -102,12 +98,23 @@ func (e *Experiment) results(points []*experiment.Point, timed bool) (inputs []p
 	return inputs
 }
 
-func labels(points []*experiment.Point) []result.Label {
-	all := make([]result.Label, len(points))
+func labels(points []*experiment.Point) []summary.Label {
+	all := make([]summary.Label, len(points))
 	for i, p := range points {
 		all[i] = p.Label
 	}
 	return all
+}
+
+func (e *Experiment) table(t experiment.Table) node {
+	task := &report.Table{TableSpec: t.TableSpec, Points: labels(t.Points)}
+	if t.Kind == "samplers" {
+		for _, p := range t.Points {
+			kind, _ := draw.Find(e.catalogue.Samplers, p.Sampler.Kind)
+			task.Samplers = append(task.Samplers, report.Sampler{Label: kind.Label, Map: kind.Map})
+		}
+	}
+	return node{name: "table/" + t.Name, task: task, inputs: e.results(t.Points, t.Timed())}
 }
 
 func (e *Experiment) figure(f experiment.Figure) node {
@@ -117,15 +124,15 @@ func (e *Experiment) figure(f experiment.Figure) node {
 	for i, settings := range f.Points {
 		p := e.Stages[settings.Label.Index]
 		if p.Subspace {
-			task.Thresholds = append(task.Thresholds, p.Sampler.Threshold)
+			task.Thresholds = append(task.Thresholds, p.Sampler.Plan.SVD.Threshold)
 		}
-		if kind.Scene == figure.Solution && i == 0 {
-			solution := &scene.Solution{Model: p.Data.Synthetic.Model, Times: f.Times}
-			n.inputs = append(n.inputs, as("scene", p.add(node{"solution", solution, p.modelCode, as("data", p.DataStage), 10 * p.Forward}))...)
+		if kind.Extra == figure.WithSolution && i == 0 {
+			solution := &figure.Solution{ModelRef: p.Data.Synthetic.ModelRef, Times: f.Times}
+			n.inputs = append(n.inputs, as("extra", p.add(node{"solution", solution, p.modelCode, as("data", p.DataStage), 10 * p.Cost.Seconds}))...)
 		}
-		if kind.Scene == figure.Geometry {
-			geometry := &scene.Geometry{Problem: p.Problem, Options: p.Sampler.Method.Select(p.Sampler.Options), Seed: p.Seed}
-			n.inputs = append(n.inputs, as("scene", p.add(node{"geometry", geometry, p.modelCode, p.linearized(), figureSeconds}))...)
+		if kind.Extra == figure.WithDensities {
+			densities := &figure.Densities{Spec: p.Problem, SVD: p.Sampler.Plan.SVD, Seed: p.Seed}
+			n.inputs = append(n.inputs, as("extra", p.add(node{"densities", densities, p.modelCode, p.linearized(), figureSeconds}))...)
 		}
 	}
 	return n

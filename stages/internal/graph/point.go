@@ -2,15 +2,12 @@ package graph
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
-	"github.com/rtolab/rtolab/stages/internal/pcn"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/sample"
 	"github.com/rtolab/rtolab/stages/internal/setup"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
@@ -22,38 +19,21 @@ const valuesPerPart = 10_000_000
 type Point struct {
 	*experiment.Point
 	Mesh, DataStage, Mode, SVD *pipeline.Stage // SVD may be nil
-	Chains                     []Chain
-	Summary, Timing            *pipeline.Stage
+	// Runs has one element, or one for each choice of the sampler. All but one of
+	// those are omitted.
+	Runs            []*Run
+	Summary, Timing *pipeline.Stage
 
 	scope
 	modelCode []pipeline.Code
-	tune      *pipeline.Stage
-}
-
-// A Chain is a chain stage with the batches that hold its draws.
-type Chain struct {
-	Stage   *pipeline.Stage
-	Batches []*pipeline.Stage
-	burnIn  []*pipeline.Stage
+	pilots    []*pipeline.Stage
+	trials    []*pipeline.Stage // the pilots' batches
 }
 
 func (s scope) point(settings *experiment.Point) *Point {
-	p := &Point{Point: settings, scope: s, modelCode: s.modelCode(settings)}
-	p.prefix += fmt.Sprint(p.Label.Index, "/")
+	p := &Point{Point: settings, scope: s.under(fmt.Sprint(settings.Label.Index, "/")), modelCode: s.modelCode(settings)}
 	p.addSetup()
-	for c := range uint64(p.Sampler.Chains) {
-		name := ""
-		if c > 0 {
-			name = fmt.Sprint("chain", c+1, "/")
-		}
-		// Far apart, so that no chain has the seed of another replicate's.
-		seed := p.Seed + c*0x9e3779b97f4a7c15
-		if p.Sampler.Kind == experiment.PCN {
-			p.Chains = append(p.Chains, p.addSegments(name, seed))
-		} else {
-			p.Chains = append(p.Chains, p.addBatches(name, seed))
-		}
-	}
+	p.addMethod(p.scope, p.Sampler.Method)
 	p.addSummary()
 	return p
 }
@@ -66,85 +46,51 @@ func (p *Point) linearized() []pipeline.Input {
 func (p *Point) addSetup() {
 	data := node{name: "data", task: p.Data}
 	if p.Synthetic {
-		data.code, data.seconds = p.modelCode, 10*p.Forward
+		data.code, data.seconds = p.modelCode, 10*p.Cost.Seconds
 	}
 	p.DataStage = p.add(data)
-
-	mesh := node{name: "mesh", task: &setup.Mesh{Problem: p.Problem}, code: p.modelCode}
-	if p.Problem.Prior != nil && len(p.Problem.Prior.Names) == 0 {
+	mesh := node{name: "mesh", task: &setup.Mesh{Spec: p.Problem}, code: p.modelCode}
+	if p.Problem.LayoutReadsData() {
 		mesh.inputs = as("data", p.DataStage)
 	}
 	p.Mesh = p.add(mesh)
-
-	jacobian := p.Forward * float64(max(1, min(p.Size, p.Observations)))
-	p.Mode = p.add(node{"map", &setup.Mode{Problem: p.Problem, Search: p.Search}, p.modelCode, as("data", p.DataStage), 20 * jacobian})
-	if p.Subspace {
-		svd := &setup.SVD{Problem: p.Problem}
-		if p.Sampler.SVD == "randomized" {
-			svd.Randomized = &setup.Randomized{Threshold: p.Sampler.Threshold, Seed: p.Seed}
+	jacobian := p.Cost.Seconds * float64(max(1, min(p.Size, p.Observations)))
+	p.Mode = p.add(node{"map", &setup.Mode{Spec: p.Problem, Search: p.Search}, p.modelCode, as("data", p.DataStage), 20 * jacobian})
+	if wanted := p.Sampler.Plan.SVD; wanted.Needed {
+		svd := &setup.SVD{Spec: p.Problem}
+		if wanted.Randomized {
+			svd.Randomized = &setup.Randomized{Threshold: wanted.Threshold, Seed: p.Seed}
 		}
 		p.SVD = p.add(node{"svd", svd, p.modelCode, p.linearized(), 5 * jacobian})
 	}
 }
 
-func (p *Point) addBatches(name string, seed uint64) (c Chain) {
-	s, inputs := p.Sampler, p.linearized()
-	code := merge(p.modelCode, p.codeOf(reflect.TypeOf(s.Method)))
-	for first := 0; first < s.Draws; first += s.Batch {
-		task := &sample.Batch{
-			Problem: p.Problem, Sampler: s.Kind, Options: s.Method.Select(s.Options),
-			Seed: seed, First: first, Count: min(s.Batch, s.Draws-first), Samplers: p.catalog.Samplers,
-		}
-		c.Batches = append(c.Batches, p.add(node{fmt.Sprint(name, "batch/", len(c.Batches)), task, code, inputs, float64(task.Count) * s.Cost}))
+// addDiagnostics adds the stages that describe the marginals, given inputs that
+// hold at most length stored draws of each chain.
+func (p *Point) addDiagnostics(s scope, draws []pipeline.Input, length int) []*pipeline.Stage {
+	n, count := max(p.Size, 1), length*p.Sampler.Chains
+	parts := make([]*pipeline.Stage, min(stored.Strips(n), 1+n*count/valuesPerPart))
+	// A value costs three times as much once its chain outgrows the CPU's caches.
+	seconds := float64(n*count/len(parts)) * (5e-8 + 1e-7*min(1, float64(count)/1e6))
+	for i := range parts {
+		task := &summary.Diagnostics{Part: i, Parts: len(parts)}
+		parts[i] = s.add(node{fmt.Sprint("diagnostics/", i), task, nil, slices.Concat(as("map", p.Mode), draws), seconds})
 	}
-	c.Stage = p.add(node{name + "chain", &sample.Chain{Seed: seed}, nil, as("batch", c.Batches...), 5e-7 * float64(s.Draws)})
-	return c
-}
-
-func (p *Point) addSegments(name string, seed uint64) (c Chain) {
-	s := p.Sampler
-	tune := &pcn.Tune{Problem: p.Problem, Step: s.Step}
-	if s.Step == 0 {
-		tune.PilotSteps, tune.Seed = s.PilotSteps, p.Seed
-	}
-	p.tune = p.add(node{"tune", tune, p.modelCode, p.linearized(), float64(tune.PilotSteps) * s.Cost})
-	previous := p.tune
-	segment := func(task *pcn.Segment) *pipeline.Stage {
-		task.Problem, task.Seed = p.Problem, seed
-		inputs := slices.Concat(as("data", p.DataStage), as("previous", previous))
-		previous = p.add(node{fmt.Sprint(name, "segment/", len(c.burnIn)+len(c.Batches)), task, p.modelCode, inputs, float64(task.Steps) * s.Cost})
-		return previous
-	}
-	blocks, length := s.Blocks()
-	burnIn, perSegment := s.Draws-blocks*length, max(1, s.Batch/length)
-	for first := 0; first < burnIn; first += s.Batch {
-		c.burnIn = append(c.burnIn, segment(&pcn.Segment{First: first, Steps: min(s.Batch, burnIn-first)}))
-	}
-	for block := 0; block < blocks; block += perSegment {
-		c.Batches = append(c.Batches, segment(&pcn.Segment{
-			First: burnIn + block*length, Steps: min(perSegment, blocks-block) * length, BlockLength: length, FirstBlock: block,
-		}))
-	}
-	c.Stage = p.add(node{name: name + "chain", task: &pcn.Chain{}, inputs: slices.Concat(as("burn-in", c.burnIn...), as("batch", c.Batches...))})
-	return c
+	return parts
 }
 
 func (p *Point) addSummary() {
-	draws := as("map", p.Mode)
-	var sampling []pipeline.Input
-	for _, c := range p.Chains {
-		draws = slices.Concat(draws, as("chain", c.Stage), as("batch", c.Batches...))
-		sampling = slices.Concat(sampling, as("batch", c.burnIn...), as("batch", c.Batches...))
+	var draws, sampling []pipeline.Input
+	length := 0
+	for _, r := range p.Runs {
+		draws = slices.Concat(draws, as("chain", r.Chain), as("batch", slices.Concat(r.Batches...)...))
+		sampling = slices.Concat(sampling, as("batch", slices.Concat(r.dropped...)...), as("batch", slices.Concat(r.Batches...)...))
+		length = max(length, r.length)
 	}
-	n, stored := max(p.Size, 1), p.Sampler.Stored()*p.Sampler.Chains
-	parts := make([]*pipeline.Stage, min(record.Strips(n), 1+n*stored/valuesPerPart))
-	// A value costs three times as much once its chain outgrows the CPU's caches.
-	seconds := float64(n*stored/len(parts)) * (5e-8 + 1e-7*min(1, float64(stored)/1e6))
-	for i := range parts {
-		parts[i] = p.add(node{fmt.Sprint("diagnostics/", i), &summary.Diagnostics{Part: i, Parts: len(parts)}, nil, draws, seconds})
-	}
-	inputs := slices.Concat(as("mesh", p.Mesh), as("data", p.DataStage), as("svd", p.SVD), as("diagnostics", parts...), draws)
-	p.Summary = p.add(node{"summary", &summary.Summary{}, nil, inputs, 0.02 + 3e-7*float64(stored)})
-	inputs = slices.Concat(as("summary", p.Summary), as("map", p.Mode), as("setup", p.SVD, p.tune), sampling)
+	inputs := slices.Concat(
+		as("mesh", p.Mesh), p.linearized(), as("pilot", p.pilots...), as("diagnostics", p.addDiagnostics(p.scope, draws, length)...), draws,
+	)
+	p.Summary = p.add(node{"summary", &summary.Summary{}, nil, inputs, 3e-7 * float64(length*p.Sampler.Chains)})
+	inputs = slices.Concat(as("summary", p.Summary), as("map", p.Mode), as("setup", p.SVD), as("setup", p.pilots...), as("setup", p.trials...), sampling)
 	p.Timing = p.add(node{name: "timing", task: &summary.Timing{}, inputs: inputs})
 }

@@ -1,4 +1,6 @@
-// Package report holds the stages that gather experiments into an HTML page.
+// Package report holds the stages that present results in words and numbers: CSV
+// files, tables, verdicts on expectations, and the HTML page. It also defines the
+// manifest of a folder of results.
 package report
 
 import (
@@ -9,10 +11,8 @@ import (
 	"github.com/rtolab/rtolab/internal/render/page"
 	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/pipeline"
-	"github.com/rtolab/rtolab/stages/internal/expect"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
-	"github.com/rtolab/rtolab/stages/internal/tables"
+	"github.com/rtolab/rtolab/stages/internal/stored"
+	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // A page shows this much of a large sweep; the CSV files have the rest.
@@ -22,18 +22,18 @@ const (
 	maxParameters = 30
 )
 
-const sections record.Table[result.File] = "section"
+const sections stored.Table[stored.File] = "section"
 
 // Section reports on one experiment. It reads "summary", "timing", "table",
 // "figure", "trace" and, if there are any, "expectations".
 type Section struct {
-	Title       string         `json:"title"`
-	Description string         `json:"description"`
-	Points      []result.Label `json:"points"`
-	Figures     []Caption      `json:"figures"`
-	Traces      []Caption      `json:"traces"`
-	Graph       []page.Node    `json:"graph"`
-	Settings    string         `json:"settings"`
+	Title       string          `json:"title"`
+	Description string          `json:"description"`
+	Points      []summary.Label `json:"points"`
+	Figures     []Caption       `json:"figures"`
+	Traces      []Caption       `json:"traces"`
+	Graph       []page.Node     `json:"graph"`
+	Settings    string          `json:"settings"`
 }
 
 // A Caption goes with an input that is a figure.
@@ -48,16 +48,16 @@ func (*Section) Kind() string { return "section" }
 // Run implements [pipeline.Task].
 func (t *Section) Run(_ context.Context, w *pipeline.Work) error {
 	s := page.Section{Title: t.Title, Description: t.Description, Graph: t.Graph, Settings: t.Settings}
-	points, err := result.LoadAll(w, t.Points)
+	points, err := summary.LoadAll(w, t.Points)
 	if err != nil {
 		return err
 	}
 	s.Warnings = Warnings(points, maxWarnings)
-	if s.Verdicts, err = verdicts(w.Input("expectations")); err != nil {
+	if s.Verdicts, err = shownVerdicts(w.Input("expectations")); err != nil {
 		return err
 	}
 	for _, e := range w.Inputs("table") {
-		typeset, err := tables.Read(e)
+		typeset, err := readTable(e)
 		if err != nil {
 			return err
 		}
@@ -78,22 +78,22 @@ func (t *Section) Run(_ context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	return sections.Write(w, result.File{Content: encoded})
+	return sections.Write(w, stored.File{Content: encoded})
 }
 
 // Overview lists at most limit points and, for a single point with few
 // parameters, its posterior.
-func Overview(points []*result.Point, limit int) ([]table.Table, error) {
-	all := []table.Table{tables.Overview(points, limit)}
-	if len(points) > 1 || points[0].Measure(result.Size).Value > maxParameters {
+func Overview(points []*summary.Point, limit int) ([]table.Table, error) {
+	all := []table.Table{pointsTable(points, limit)}
+	if len(points) > 1 || points[0].Measure(summary.Size).Value > maxParameters {
 		return all, nil
 	}
 	marginals, err := points[0].Posterior()
-	return append(all, tables.Marginals(marginals)), err
+	return append(all, marginalsTable(marginals)), err
 }
 
 // Warnings returns at most limit of the points' warnings.
-func Warnings(points []*result.Point, limit int) (warnings []string) {
+func Warnings(points []*summary.Point, limit int) (warnings []string) {
 	for _, p := range points {
 		for _, warning := range p.Warnings {
 			if len(p.Swept) > 0 {
@@ -108,9 +108,9 @@ func Warnings(points []*result.Point, limit int) (warnings []string) {
 	return warnings
 }
 
-func verdicts(e *pipeline.Entry) (shown []page.Verdict, err error) {
-	all, err := expect.Verdicts.Read(e)
-	outcomes := map[expect.Outcome]page.Outcome{expect.Passed: page.Pass, expect.Failed: page.Fail}
+func shownVerdicts(e *pipeline.Entry) (shown []page.Verdict, err error) {
+	all, err := Verdicts.Read(e)
+	outcomes := map[Outcome]page.Outcome{Passed: page.Pass, Failed: page.Fail}
 	for _, v := range all {
 		shown = append(shown, page.Verdict{What: v.What, Expected: v.Expected, Found: v.Found, Outcome: outcomes[v.Outcome]})
 	}
@@ -120,7 +120,7 @@ func verdicts(e *pipeline.Entry) (shown []page.Verdict, err error) {
 func images(figures []*pipeline.Entry, captions []Caption) ([]page.Image, error) {
 	images := make([]page.Image, len(figures))
 	for i, e := range figures {
-		files, err := result.Files.Read(e)
+		files, err := stored.Files.Read(e)
 		if err != nil {
 			return nil, err
 		}
@@ -156,5 +156,5 @@ func (t *Page) Run(_ context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	return result.Files.Write(w, result.File{Path: t.Path, Content: html})
+	return stored.Files.Write(w, stored.File{Path: t.Path, Content: html})
 }

@@ -2,6 +2,9 @@ package setup
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
 	"fmt"
 	"math"
 	"slices"
@@ -10,30 +13,50 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/random"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/pipeline"
-	"github.com/rtolab/rtolab/stages/internal/model"
-	"github.com/rtolab/rtolab/stages/internal/record"
+	"github.com/rtolab/rtolab/stages/internal/problem"
+	"github.com/rtolab/rtolab/stages/internal/stored"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // Data holds the observations: those of a file, or a model's synthetic ones.
 type Data struct {
+	Source `json:"data"`
+	Noise  `json:"noise"`
+}
+
+// Source is where the observations come from. One of its fields is nil.
+type Source struct {
 	File      *File      `json:"file"`
 	Synthetic *Synthetic `json:"synthetic"`
-	// The noise is Sigma, Covariance or the file's column sigma.
-	Sigma      float64      `json:"sigma"`
-	Covariance model.Matrix `json:"covariance"`
+}
+
+// Noise is Sigma or Covariance, unless the file gives a level for each row.
+type Noise struct {
+	Sigma      float64        `json:"sigma"`
+	Covariance problem.Matrix `json:"covariance"`
 }
 
 // A File is a data file, already read.
 type File struct {
-	Digest  string         `json:"digest" key:"input"`
-	Names   []string       `json:"columns"`
-	Columns record.Vectors `json:"values" key:"-"`
+	// Digest hashes Data, so that it covers how the file was read too.
+	Digest string      `json:"content" key:"input"`
+	Data   stored.Data `json:"values" key:"-"`
+}
+
+// NewFile returns a file that holds the given data.
+func NewFile(data stored.Data) *File {
+	hash := sha256.New()
+	for _, c := range append(model.Columns{{Values: data.Y}, {Values: data.Sigma}}, data.Inputs...) {
+		fmt.Fprintf(hash, "%q %q %d\n", c.Name, c.Labels, len(c.Values))
+		_ = binary.Write(hash, binary.LittleEndian, c.Values) // a hash takes every write
+	}
+	return &File{hex.EncodeToString(hash.Sum(nil)), data}
 }
 
 // Synthetic is the source of made-up data.
 type Synthetic struct {
-	Model model.Ref `json:"model"` // a Generator
-	Seed  uint64    `json:"seed"`
+	problem.ModelRef        // a generator
+	Seed             uint64 `json:"seed"`
 }
 
 // Kind implements [pipeline.Task].
@@ -48,30 +71,36 @@ func (t *Data) Run(ctx context.Context, w *pipeline.Work) error {
 	if err := data.Write(w); err != nil || truth == nil {
 		return err
 	}
-	return record.Truth.Write(w, truth...)
+	return stored.Truth.Write(w, truth...)
 }
 
-// Make returns the data and, if it is synthetic, the truth behind it.
-func (t *Data) Make(ctx context.Context) (model.Data, record.Fields, error) {
+// Make returns the data and, if they are synthetic, the truth behind them.
+func (t *Data) Make(ctx context.Context) (stored.Data, stored.Fields, error) {
 	if t.File != nil {
-		data, err := t.withNoiseLevel(t.File.Columns)
+		data, err := t.withNoiseLevel(t.File.Data)
 		return data, nil, err
 	}
-	settings, err := t.Synthetic.Model.Settings()
+	generator, err := t.Synthetic.Settings()
 	if err != nil {
-		return model.Data{}, nil, err
+		return stored.Data{}, nil, err
 	}
-	generator := settings.(model.Builtin)
-	columns, u, err := generator.Synthesize(ctx, t.Synthetic.Seed)
+	truth, err := generator.(model.Synthesizer).Synthesize(ctx, t.Synthetic.Seed)
 	if err != nil {
-		return model.Data{}, nil, err
+		return stored.Data{}, nil, err
 	}
-	data, err := t.withNoiseLevel(columns)
+	data, err := t.withNoiseLevel(stored.Data{Y: slices.Clone(truth.Y), Inputs: truth.Inputs})
 	if err != nil {
 		return data, nil, err
 	}
-	// The standard noise depends on the seed alone, so a sweep over σ shares it.
-	y := columns.Get("y")
+	t.addNoise(data.Y)
+	quantity := make([]float64, len(truth.U.Values))
+	problem.QuantityOf(generator).Of(quantity, truth.U.Values)
+	return data, stored.Fields{truth.U.With("u", truth.U.Values), truth.U.With("quantity", quantity)}, nil
+}
+
+// addNoise scales a standard normal vector that depends on the seed alone, so
+// that a sweep over σ shares it.
+func (t *Data) addNoise(y []float64) {
 	standard, stream := make([]float64, len(y)), random.New(t.Synthetic.Seed, "noise", 0)
 	stream.Normals(standard)
 	if t.Covariance.Size() == 0 {
@@ -81,27 +110,22 @@ func (t *Data) Make(ctx context.Context) (model.Data, record.Fields, error) {
 		root.Mul(noise, standard)
 		vec.Axpy(y, 1, noise)
 	}
-	quantity := make([]float64, len(u.Values))
-	generator.Quantity(quantity, u.Values)
-	return data, record.Fields{u, u.With("quantity", quantity)}, nil
 }
 
-// withNoiseLevel adds the column sigma, if there is none.
-func (t *Data) withNoiseLevel(columns record.Vectors) (model.Data, error) {
-	data := model.Data{Columns: columns, Covariance: t.Covariance}
-	if columns.Get("sigma") != nil {
+// withNoiseLevel gives each observation its noise level, if the file has not.
+func (t *Data) withNoiseLevel(data stored.Data) (stored.Data, error) {
+	if data.Sigma != nil {
 		return data, nil
 	}
-	m := len(columns.Get("y"))
-	sigma := slices.Repeat([]float64{t.Sigma}, m)
+	m := len(data.Y)
+	data.Sigma, data.Covariance = slices.Repeat([]float64{t.Sigma}, m), t.Covariance.Values
 	if size := t.Covariance.Size(); size > 0 {
 		if size != m {
 			return data, fmt.Errorf("noise.covariance is %d×%d but there are %d observations", size, size, m)
 		}
-		for i := range sigma {
-			sigma[i] = math.Sqrt(t.Covariance.Values[i*m+i])
+		for i := range data.Sigma {
+			data.Sigma[i] = math.Sqrt(data.Covariance[i*m+i])
 		}
 	}
-	data.Columns = append(slices.Clip(columns), record.Vector{Name: "sigma", Values: sigma})
 	return data, nil
 }

@@ -9,14 +9,14 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/stages/internal/model"
-	"github.com/rtolab/rtolab/stages/internal/record"
+	"github.com/rtolab/rtolab/stages/internal/problem"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
 // Mode is the MAP search. It reads "data".
 type Mode struct {
-	model.Problem
-	Search
+	problem.Spec
+	Search `json:"map"`
 }
 
 // Search is the [map] table, with prior.start.
@@ -59,10 +59,10 @@ func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	w.Measure(record.ForwardTime, seconds)
-	quantity := make([]float64, n)
-	p.Quantity(quantity, mode.U)
-	return record.Modes.Write(w, record.Mode{
+	w.Measure(stored.ForwardTime, seconds)
+	quantity := make([]float64, p.Reported)
+	p.Report(quantity, mode.U)
+	return stored.Modes.Write(w, stored.Mode{
 		V: mode.V, U: mode.U, Quantity: quantity, F: mode.F, G: mode.G,
 		Status: mode.Status.String(), Distance: mode.Distance, Iterations: mode.Iterations,
 	})

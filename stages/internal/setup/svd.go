@@ -5,15 +5,15 @@ import (
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/stages/internal/model"
-	"github.com/rtolab/rtolab/stages/internal/record"
+	"github.com/rtolab/rtolab/stages/internal/problem"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
-// SVD decomposes ∇G at the MAP point. It reads "data" and "map". The dense SVD
-// is not truncated here, so that all thresholds share it.
+// SVD decomposes ∇G at each mode. It reads "data" and "map". The dense SVD is not
+// truncated here, so that all thresholds share it.
 type SVD struct {
-	model.Problem
-	Randomized *Randomized `json:"randomized"`
+	problem.Spec
+	Randomized *Randomized `json:"sampler"`
 }
 
 // Randomized is the settings of the matrix-free SVD.
@@ -31,22 +31,26 @@ func (t *SVD) Run(ctx context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	mode, err := model.ReadMode(w)
+	modes, err := stored.ReadModes(w.Input("map"))
 	if err != nil {
 		return err
 	}
-	var s *rto.Subspace
+	var triplets []stored.Triplet
+	for k, mode := range modes {
+		s, err := t.decompose(ctx, p, mode)
+		if err != nil {
+			return err
+		}
+		for i, lambda := range s.Lambda {
+			triplets = append(triplets, stored.Triplet{Mode: k, Lambda: lambda, Psi: s.Psi[i], Phi: s.Phi[i]})
+		}
+	}
+	return stored.Triplets.Write(w, triplets...)
+}
+
+func (t *SVD) decompose(ctx context.Context, p *problem.Problem, mode *rto.Mode) (*rto.Subspace, error) {
 	if r := t.Randomized; r != nil {
-		s, err = rto.RandomizedSubspace(ctx, p.Problem, mode, r.Threshold, r.Seed)
-	} else {
-		s, err = rto.NewSubspace(p.Problem, mode)
+		return rto.RandomizedSubspace(ctx, p.Problem, mode, r.Threshold, r.Seed)
 	}
-	if err != nil {
-		return err
-	}
-	triplets := make([]record.Triplet, s.Rank())
-	for i := range triplets {
-		triplets[i] = record.Triplet{Lambda: s.Lambda[i], Psi: s.Psi[i], Phi: s.Phi[i]}
-	}
-	return record.Triplets.Write(w, triplets...)
+	return rto.NewSubspace(p.Problem, mode)
 }

@@ -1,36 +1,37 @@
-// Package summary holds the stages that reduce the draws of one point to its
-// results: diagnostics, summary and timing.
+// Package summary reduces the draws of one point to its results, in the stages
+// chain, diagnostics, summary and timing. It also defines those results, which are
+// all that tables, figures and expectations read.
 package summary
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/stages/internal/record"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
-// A chain is one of a stage's inputs "chain", with its share of the inputs
+// A chain is one of those in a stage's input "chain", with its share of the inputs
 // "batch".
 type chain struct {
-	record.Total
-	steps   []record.Step
+	stored.Total
+	steps   []stored.Step
 	batches []*pipeline.Entry
 }
 
 func readChains(w *pipeline.Work) ([]chain, error) {
-	entries, batches := w.Inputs("chain"), w.Inputs("batch")
-	chains, each := make([]chain, len(entries)), len(batches)/len(entries)
-	for i, e := range entries {
-		total, err := record.Totals.One(e)
+	totals, err := stored.Totals.Read(w.Input("chain"))
+	if err != nil {
+		return nil, err
+	}
+	chains := make([]chain, len(totals))
+	for c, total := range totals {
+		steps, err := stored.Steps.Chunk(w.Input("chain"), c)
 		if err != nil {
 			return nil, err
 		}
-		steps, err := record.Steps.Read(e)
-		if err != nil {
-			return nil, err
-		}
-		chains[i] = chain{total, steps, batches[i*each : (i+1)*each]}
+		chains[c] = chain{total, steps, share(w.Inputs("batch"), c, len(totals))}
 	}
 	return chains, nil
 }
@@ -48,9 +49,9 @@ func logWeights(chains []chain) []float64 {
 
 // readColumns stores component first+j of draw i in columns[j][i]. It reads no
 // more batches than the columns need. The components lie in one strip.
-func (c chain) readColumns(table record.Table[record.Piece], n, first int, columns [][]float64) error {
+func (c chain) readColumns(table stored.Table[stored.Piece], n, first int, columns [][]float64) error {
 	for _, batch := range c.batches {
-		pieces, err := table.Chunk(batch, first/record.StripWidth(n))
+		pieces, err := table.Chunk(batch, first/stored.StripWidth(n))
 		if err != nil {
 			return err
 		}
@@ -89,14 +90,25 @@ func (c chain) state(step int, mode []float64) ([]float64, error) {
 	if draw == rto.Start {
 		return mode, nil
 	}
-	first, err := record.Headers.One(c.batches[0])
+	// Batches are in order, so bisection reads few of their headers.
+	var header stored.Header
+	var err error
+	read := func(i int) {
+		if err == nil {
+			header, err = stored.Headers.One(c.batches[i])
+		}
+	}
+	i := sort.Search(len(c.batches)-1, func(i int) bool {
+		read(i)
+		return draw < header.First+header.Count
+	})
+	read(i)
 	if err != nil {
 		return nil, err
 	}
-	// Every batch but the last is as long as the first.
-	draws, err := record.ReadDraws(c.batches[draw/first.Count])
+	draws, err := stored.ReadDraws(c.batches[i])
 	if err != nil {
 		return nil, err
 	}
-	return draws[draw%first.Count], nil
+	return draws[draw-header.First], nil
 }

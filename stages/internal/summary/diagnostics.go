@@ -7,8 +7,7 @@ import (
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto/diagnostics"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
 // maxHeld bounds the number of values of one table in memory at once (256 MB).
@@ -28,7 +27,7 @@ func (*Diagnostics) Kind() string { return "diagnostics" }
 
 // Run implements [pipeline.Task].
 func (t *Diagnostics) Run(ctx context.Context, w *pipeline.Work) error {
-	mode, err := record.Modes.One(w.Input("map"))
+	modes, err := stored.Modes.Read(w.Input("map"))
 	if err != nil {
 		return err
 	}
@@ -36,10 +35,10 @@ func (t *Diagnostics) Run(ctx context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	n := len(mode.Quantity)
-	d := newDiagnoser(chains, mode.Quantity)
-	var marginals []result.Marginal
-	strips, width := record.Strips(n), record.StripWidth(n)
+	n := len(modes[0].Quantity)
+	d := newDiagnoser(chains, modes[0].Quantity)
+	var marginals []Marginal
+	strips, width := stored.Strips(n), stored.StripWidth(n)
 	for strip := strips * t.Part / t.Parts; strip < strips*(t.Part+1)/t.Parts; strip++ {
 		end := min(n, (strip+1)*width)
 		for first := strip * width; first < end; first += d.width {
@@ -55,7 +54,7 @@ func (t *Diagnostics) Run(ctx context.Context, w *pipeline.Work) error {
 			}
 		}
 	}
-	return result.Posterior.Write(w, marginals...)
+	return Posterior.Write(w, marginals...)
 }
 
 // A diagnoser holds a few components of all draws. A column runs through the
@@ -64,17 +63,17 @@ type diagnoser struct {
 	chains        []chain
 	mode, weights []float64
 	length, width int
-	tables        []record.Table[record.Piece]
+	tables        []stored.Table[stored.Piece]
 	columns       [][]float64 // for each table, width columns end to end
 	states        [][]float64
 	workspace     diagnostics.Workspace
 }
 
 func newDiagnoser(chains []chain, mode []float64) *diagnoser {
-	d := &diagnoser{chains: chains, mode: mode, length: len(chains[0].steps), tables: []record.Table[record.Piece]{record.Draws}}
-	d.width = max(1, min(record.StripWidth(len(mode)), maxHeld/(d.length*len(chains))))
+	d := &diagnoser{chains: chains, mode: mode, length: len(chains[0].steps), tables: []stored.Table[stored.Piece]{stored.Draws}}
+	d.width = max(1, min(stored.StripWidth(len(mode)), maxHeld/(d.length*len(chains))))
 	if chains[0].BlockLength > 1 {
-		d.tables = append(d.tables, record.Means, record.Variances)
+		d.tables = append(d.tables, stored.Means, stored.Variances)
 	}
 	for range d.tables {
 		d.columns = append(d.columns, make([]float64, d.width*len(chains)*d.length))
@@ -108,10 +107,10 @@ func (d *diagnoser) load(first, count int) error {
 	return nil
 }
 
-func (d *diagnoser) describe(first, j int) result.Marginal {
+func (d *diagnoser) describe(first, j int) Marginal {
 	mode := d.mode[first+j]
 	s := d.summarize(j, mode)
-	m := result.Marginal{
+	m := Marginal{
 		Mode: mode, Mean: s.Mean, SD: s.SD, Q05: s.Q05, Q50: s.Q50, Q95: s.Q95,
 		ESS: s.ESS.X, MCSE: s.MCSE.X, SDMCSE: s.SDMCSE.X, BulkESS: s.BulkESS.X, TailESS: s.TailESS.X, RHat: s.RHat.X,
 		WeightedMean: math.NaN(), WeightedSD: math.NaN(), WeightedMCSE: math.NaN(),

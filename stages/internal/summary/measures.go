@@ -5,8 +5,7 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/rto/diagnostics"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
 // A point has converged if no split R-hat is above maxRHat and the median ESS
@@ -19,7 +18,7 @@ const (
 )
 
 // total adds up the chains.
-func (p *point) total() record.Total {
+func (p *inputs) total() stored.Total {
 	sum, k := p.chains[0].Total, float64(len(p.chains))
 	for _, c := range p.chains[1:] {
 		sum.Steps += c.Steps
@@ -29,6 +28,8 @@ func (p *point) total() record.Total {
 		sum.Failed += c.Failed
 		sum.Undefined += c.Undefined
 		sum.Reversed += c.Reversed
+		sum.Divergent += c.Divergent
+		sum.Saturated += c.Saturated
 		sum.Iterations += c.Iterations
 		sum.ForwardEvals += c.ForwardEvals
 		sum.JacobianProducts += c.JacobianProducts
@@ -37,57 +38,57 @@ func (p *point) total() record.Total {
 	return sum
 }
 
-func (p *point) measures() []result.Measure {
+func (p *inputs) measures() []Measure {
 	t := p.total()
-	count := func(q result.Quantity, n int) result.Measure { return result.Measure{Quantity: q, Value: float64(n)} }
-	perDraw := func(q result.Quantity, n int) result.Measure {
-		return result.Measure{Quantity: q, Value: float64(n) / float64(t.Steps)}
+	count := func(q Quantity, n int) Measure { return Measure{Quantity: q, Value: float64(n)} }
+	perDraw := func(q Quantity, n int) Measure {
+		return Measure{Quantity: q, Value: float64(n) / float64(t.Steps)}
 	}
-	median := p.ess(result.MedianESS, 0.5, func(m result.Marginal) float64 { return m.ESS })
-	rHat := p.across(result.RHat, 1, func(m result.Marginal) float64 { return m.RHat })
-	fraction, converged := median, count(result.Converged, 0)
-	fraction.Quantity, fraction.Value, fraction.Error = result.ESSFraction, median.Value/float64(t.Steps), median.Error/float64(t.Steps)
+	median := p.ess(MedianESS, 0.5, func(m Marginal) float64 { return m.ESS })
+	rHat := across(p.marginals, RHat, 1, func(m Marginal) float64 { return m.RHat })
+	fraction, converged := median, count(Converged, 0)
+	fraction.Quantity, fraction.Value, fraction.Error = ESSFraction, median.Value/float64(t.Steps), median.Error/float64(t.Steps)
 	if rHat.Value <= maxRHat && median.Value >= minESS {
 		converged.Value = 1
 	}
-	rank, step := count(result.Rank, t.Rank), result.Measure{Quantity: result.StepSize, Value: t.StepSize}
+	rank, step := count(Rank, t.Rank), Measure{Quantity: StepSize, Value: t.StepSize}
 	if t.Rank < 0 {
-		rank = result.Undefined(result.Rank, "the sampler has no subspace")
+		rank = Undefined(Rank, "the sampler has no subspace")
 	}
 	if math.IsNaN(t.StepSize) {
-		step = result.Undefined(result.StepSize, "the sampler has no step size")
+		step = Undefined(StepSize, "the sampler has no step size")
 	}
-	acceptance := result.Measure{Quantity: result.Acceptance, Value: t.Acceptance}
+	acceptance := Measure{Quantity: Acceptance, Value: t.Acceptance}
 	if !math.IsNaN(t.AcceptanceError) {
 		acceptance.Error = t.AcceptanceError
 	}
 	return append(p.weights(),
-		count(result.Size, len(p.marginals)), count(result.Observations, len(p.mode.F)), rank,
-		count(result.Draws, p.chains[0].Steps), count(result.Chains, len(p.chains)),
+		count(Size, len(p.mode.V)), count(Observations, len(p.mode.F)), rank,
+		count(Draws, p.chains[0].Steps), count(Chains, len(p.chains)),
 		acceptance, median, fraction, rHat, converged, step,
-		p.ess(result.LeastESS, 0, func(m result.Marginal) float64 { return m.ESS }),
-		p.ess(result.BulkESS, 0, func(m result.Marginal) float64 { return m.BulkESS }),
-		p.ess(result.TailESS, 0, func(m result.Marginal) float64 { return m.TailESS }),
-		perDraw(result.Iterations, t.Iterations), perDraw(result.ForwardEvals, t.ForwardEvals),
-		perDraw(result.JacobianProducts, t.JacobianProducts),
-		count(result.Failed, t.Failed), count(result.Reversed, t.Reversed), count(result.LongestStay, t.LongestStay),
+		p.ess(LeastESS, 0, func(m Marginal) float64 { return m.ESS }),
+		p.ess(BulkESS, 0, func(m Marginal) float64 { return m.BulkESS }),
+		p.ess(TailESS, 0, func(m Marginal) float64 { return m.TailESS }),
+		perDraw(Iterations, t.Iterations), perDraw(ForwardEvals, t.ForwardEvals),
+		perDraw(JacobianProducts, t.JacobianProducts),
+		count(Failed, t.Failed), count(Reversed, t.Reversed), count(LongestStay, t.LongestStay),
 	)
 }
 
 // across returns a quantile of a diagnostic over the components. It is undefined
 // if the diagnostic is for any one: leaving that one out would flatter the rest.
-func (p *point) across(q result.Quantity, probability float64, of func(result.Marginal) float64) result.Measure {
-	values := result.Column(p.marginals, of)
+func across(marginals []Marginal, q Quantity, probability float64, of func(Marginal) float64) Measure {
+	values := Column(marginals, of)
 	if j := slices.IndexFunc(values, math.IsNaN); j >= 0 {
-		return result.Undefined(q, p.marginals[j].Reason)
+		return Undefined(q, marginals[j].Reason)
 	}
-	return result.Measure{Quantity: q, Value: quantile(values, probability)}
+	return Measure{Quantity: q, Value: quantile(values, probability)}
 }
 
 // ess adds the standard error of Madras and Sokal, ESS·√(2(2M+1)/N), for a sum
 // over M = 2τ lags of a chain of N steps.
-func (p *point) ess(q result.Quantity, probability float64, of func(result.Marginal) float64) result.Measure {
-	m := p.across(q, probability, of)
+func (p *inputs) ess(q Quantity, probability float64, of func(Marginal) float64) Measure {
+	m := across(p.marginals, q, probability, of)
 	if m.Reason == "" {
 		steps := float64(len(p.chains) * len(p.chains[0].steps) * p.chains[0].BlockLength)
 		m.Error = m.Value * math.Sqrt(8/m.Value+2/steps)
@@ -95,15 +96,15 @@ func (p *point) ess(q result.Quantity, probability float64, of func(result.Margi
 	return m
 }
 
-func (p *point) weights() []result.Measure {
+func (p *inputs) weights() []Measure {
 	if !p.chains[0].Weighted {
 		const reason = "the sampler has no weights"
-		return []result.Measure{result.Undefined(result.ImportanceESS, reason), result.Undefined(result.ParetoK, reason)}
+		return []Measure{Undefined(ImportanceESS, reason), Undefined(ParetoK, reason)}
 	}
 	w := diagnostics.Importance(logWeights(p.chains))
-	return []result.Measure{
-		{Quantity: result.ImportanceESS, Value: w.ESS.X, Reason: w.ESS.Reason},
-		{Quantity: result.ParetoK, Value: w.ParetoK.X, Reason: w.ParetoK.Reason},
+	return []Measure{
+		{Quantity: ImportanceESS, Value: w.ESS.X, Reason: w.ESS.Reason},
+		{Quantity: ParetoK, Value: w.ParetoK.X, Reason: w.ParetoK.Reason},
 	}
 }
 

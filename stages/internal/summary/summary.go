@@ -5,56 +5,58 @@ import (
 	"errors"
 
 	"github.com/rtolab/rtolab/pipeline"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
 // Summary gathers the results of one point. It reads "mesh", "data", "map",
-// "svd" if there is one, "chain", "batch" and "diagnostics".
+// "svd" and "pilot" if there are any, "chain", "batch" and "diagnostics".
 type Summary struct{}
 
 // Kind implements [pipeline.Task].
 func (*Summary) Kind() string { return "summary" }
 
-// A point is the inputs of a Summary.
-type point struct {
-	grid      record.Field
-	data      record.Vectors
-	truth     record.Fields
-	mode      record.Mode
+// inputs is what a Summary reads.
+type inputs struct {
+	layout    stored.Layout
+	data      stored.Data
+	truth     stored.Fields
+	modes     []stored.Mode
+	mode      stored.Mode // the best
 	spectrum  []singularValue
+	notes     []stored.Note
 	chains    []chain
-	marginals []result.Marginal
+	marginals []Marginal
 }
 
 type singularValue struct {
+	Mode   int     `arrow:"mode"`
 	Lambda float64 `arrow:"lambda"`
 }
 
-func readPoint(w *pipeline.Work) (*point, error) {
-	p := &point{}
-	var components []record.Component
+func readInputs(w *pipeline.Work) (*inputs, error) {
+	p := &inputs{}
 	var errs [8]error
-	components, errs[0] = record.Components.Read(w.Input("mesh"))
-	p.grid, errs[1] = record.Grid.One(w.Input("mesh"))
-	p.data, errs[2] = record.Columns.Read(w.Input("data"))
-	p.truth, errs[3] = record.Truth.Read(w.Input("data"))
-	p.mode, errs[4] = record.Modes.One(w.Input("map"))
-	p.spectrum, errs[5] = record.Table[singularValue](record.Triplets).Read(w.Input("svd"))
+	p.layout, errs[0] = stored.ReadLayout(w.Input("mesh"))
+	p.data, errs[1] = stored.ReadData(w.Input("data"))
+	p.truth, errs[2] = stored.Truth.Read(w.Input("data"))
+	p.modes, errs[3] = stored.Modes.Read(w.Input("map"))
+	p.spectrum, errs[4] = stored.Table[singularValue](stored.Triplets).Read(w.Input("svd"))
+	p.notes, errs[5] = stored.Notes.ReadAll(w.Inputs("pilot"))
 	p.chains, errs[6] = readChains(w)
-	p.marginals, errs[7] = result.Posterior.ReadAll(w.Inputs("diagnostics"))
+	p.marginals, errs[7] = Posterior.ReadAll(w.Inputs("diagnostics"))
 	if err := errors.Join(errs[:]...); err != nil {
 		return nil, err
 	}
+	p.mode = p.modes[0]
 	for j := range p.marginals {
-		p.marginals[j].Name = components[j].Name
+		p.marginals[j].Name = p.layout.Names[j]
 	}
 	return p, nil
 }
 
 // Run implements [pipeline.Task].
 func (*Summary) Run(_ context.Context, w *pipeline.Work) error {
-	p, err := readPoint(w)
+	p, err := readInputs(w)
 	if err != nil {
 		return err
 	}
@@ -70,13 +72,18 @@ func (*Summary) Run(_ context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	measured := &result.Point{Measures: p.measures()}
+	p.data.Covariance = nil // figures show the noise level alone
+	measured := &Point{Measures: p.measures()}
 	return errors.Join(
-		result.Measures.Write(w, measured.Measures...),
-		result.Warnings.Write(w, p.warnings(measured)...),
-		result.Posterior.Write(w, p.marginals...),
-		result.Fields.Write(w, fields...),
-		result.Traces.Write(w, traces...),
-		result.Fit.Write(w, fit...),
+		Measures.Write(w, measured.Measures...),
+		Warnings.Write(w, p.warnings(measured)...),
+		Posterior.Write(w, p.marginals...),
+		Fields.Write(w, fields...),
+		Traces.Write(w, traces...),
+		Fit.Write(w, fit...),
+		Overviews.Write(w, Overview{p.chains[0].Sampler}),
+		stored.Notes.Write(w, p.notes...),
+		p.layout.Write(w),
+		p.data.Write(w),
 	)
 }

@@ -4,8 +4,7 @@ import (
 	"context"
 
 	"github.com/rtolab/rtolab/pipeline"
-	"github.com/rtolab/rtolab/stages/internal/record"
-	"github.com/rtolab/rtolab/stages/internal/result"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
 // Timing copies the CPU times that are stored beside its inputs "map", "setup"
@@ -18,22 +17,22 @@ func (*Timing) Kind() string { return "timing" }
 
 // Run implements [pipeline.Task].
 func (*Timing) Run(_ context.Context, w *pipeline.Work) error {
-	p, err := result.Load(result.Label{}, w.Input("summary"), nil)
+	p, err := Load(Label{}, w.Input("summary"), nil)
 	if err != nil {
 		return err
 	}
 	sampling, setup := 0.0, w.Input("map").CPUTime()
 	for _, batch := range w.Inputs("batch") {
-		sampling += batch.Measurement(record.SamplingTime)
+		sampling += batch.Measurement(stored.SamplingTime)
 	}
 	for _, e := range w.Inputs("setup") {
 		setup += e.CPUTime()
 	}
-	ess := p.Measure(result.MedianESS)
-	return result.Measures.Write(w,
-		result.Measure{Quantity: result.CPUPerForward, Value: w.Input("map").Measurement(record.ForwardTime)},
-		result.Measure{Quantity: result.CPUPerDraw, Value: sampling / (p.Measure(result.Draws).Value * p.Measure(result.Chains).Value)},
-		result.Measure{Quantity: result.CPUPerESS, Value: sampling / ess.Value, Reason: ess.Reason},
-		result.Measure{Quantity: result.CPUSetup, Value: setup.Seconds()},
+	ess := p.Measure(MedianESS)
+	return Measures.Write(w,
+		Measure{Quantity: CPUPerForward, Value: w.Input("map").Measurement(stored.ForwardTime)},
+		Measure{Quantity: CPUPerDraw, Value: sampling / (p.Measure(Draws).Value * p.Measure(Chains).Value)},
+		Measure{Quantity: CPUPerESS, Value: sampling / ess.Value, Reason: ess.Reason},
+		Measure{Quantity: CPUSetup, Value: setup.Seconds()},
 	)
 }

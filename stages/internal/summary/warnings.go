@@ -6,15 +6,14 @@ import (
 
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/diagnostics"
-	"github.com/rtolab/rtolab/stages/internal/result"
 )
 
 // maxParetoK is Vehtari and others' limit for reliable importance sampling.
 const maxParetoK = 0.7
 
-func (p *point) warnings(measured *result.Point) (warnings []result.Warning) {
+func (p *inputs) warnings(measured *Point) (warnings []Warning) {
 	warn := func(format string, args ...any) {
-		warnings = append(warnings, result.Warning{Text: fmt.Sprintf(format, args...)})
+		warnings = append(warnings, Warning{Text: fmt.Sprintf(format, args...)})
 	}
 	t := p.total()
 	if p.mode.Status != rto.Converged.String() {
@@ -32,9 +31,9 @@ func (p *point) warnings(measured *result.Point) (warnings []result.Warning) {
 		warn("The determinant changed sign in %d of %d proposals. The sampler's map is not invertible there, so the weights are not exact and the draws may be biased. Compare with sampler.kind = \"pcn\".",
 			t.Reversed, t.Steps)
 	}
-	if k := measured.Measure(result.ParetoK); k.Value > maxParetoK {
+	if k := measured.Measure(ParetoK); k.Value > maxParetoK {
 		warn("The Pareto k of the weights is %.2f, above %v: their tail looks heavy, so rare proposals may carry much of the weight and errors may be larger than they look. The importance ESS so far is %.0f of %d. Take more draws, or a lower sampler.threshold.",
-			k.Value, maxParetoK, measured.Measure(result.ImportanceESS).Value, t.Steps)
+			k.Value, maxParetoK, measured.Measure(ImportanceESS).Value, t.Steps)
 	} else if t.Weighted && math.IsNaN(k.Value) && k.Reason != diagnostics.EqualWeights {
 		warn("The Pareto k is undefined (%s), so the weights cannot be judged.", k.Reason)
 	}
@@ -43,12 +42,12 @@ func (p *point) warnings(measured *result.Point) (warnings []result.Warning) {
 	}
 	if !measured.Converged() {
 		warn("The chain has not converged: the largest split R-hat is %s and the median ESS is %s, where at most %v and at least %v are needed. Take more draws.",
-			show(measured.Measure(result.RHat), "%.3f"), show(measured.Measure(result.MedianESS), "%.0f"), maxRHat, minESS)
+			show(measured.Measure(RHat), "%.3f"), show(measured.Measure(MedianESS), "%.0f"), maxRHat, minESS)
 	}
 	return warnings
 }
 
-func show(m result.Measure, format string) string {
+func show(m Measure, format string) string {
 	if m.Reason != "" {
 		return "undefined (" + m.Reason + ")"
 	}

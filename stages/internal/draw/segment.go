@@ -1,0 +1,121 @@
+package draw
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/rtolab/rtolab/internal/numeric/blocks"
+	"github.com/rtolab/rtolab/internal/numeric/cputime"
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/stages/internal/problem"
+	"github.com/rtolab/rtolab/stages/internal/stored"
+)
+
+const states stored.Table[state] = "state"
+
+type state struct {
+	Values []float64 `arrow:"values"`
+}
+
+// Segment runs the steps First, …, First+Steps−1 of a [Markov] sampler. It also
+// reads "previous", the segment before it, if there is one.
+type Segment struct {
+	Job
+	First       int `json:"first"`
+	Steps       int `json:"steps"`
+	BlockLength int `json:"block_length"` // zero if the steps are dropped
+	FirstBlock  int `json:"first_block"`
+}
+
+// Kind implements [pipeline.Task].
+func (*Segment) Kind() string { return "segment" }
+
+// Run implements [pipeline.Task].
+func (t *Segment) Run(ctx context.Context, w *pipeline.Work) error {
+	sampler, s, err := open[Markov](ctx, t.Job, w)
+	if err != nil {
+		return err
+	}
+	var from state
+	if previous := w.Input("previous"); previous != nil {
+		if from, err = states.One(previous); err != nil {
+			return err
+		}
+	}
+	chain, err := sampler.Resume(s, t.Seed, from.Values)
+	if err != nil {
+		return err
+	}
+	if t.BlockLength == 0 {
+		err = t.drop(ctx, w, chain)
+	} else {
+		err = t.keep(ctx, w, chain, s.Problem)
+	}
+	if err != nil {
+		return err
+	}
+	return states.Write(w, state{chain.State()})
+}
+
+func (t *Segment) drop(ctx context.Context, w *pipeline.Work, chain Chain) error {
+	began := cputime.Thread()
+	tally, err := chain.Advance(ctx, t.First, t.Steps, nil)
+	if err != nil {
+		return err
+	}
+	w.Measure(stored.SamplingTime, (cputime.Thread() - began).Seconds())
+	return stored.Tallies.Write(w, tally)
+}
+
+// keep reduces each block of steps to its mean, its variance and its last state.
+func (t *Segment) keep(ctx context.Context, w *pipeline.Work, chain Chain, p *problem.Problem) (err error) {
+	n, count := p.Reported, t.Steps/t.BlockLength
+	last, means, variances := make([]float64, count*n), make([]float64, count*n), make([]float64, count*n)
+	accumulator, quantity := blocks.New(n), make([]float64, n)
+	_, m := p.Dims()
+	// The last states of those blocks whose predictions are kept.
+	shown := make([][]float64, min(count, max(0, stored.FittedDraws(m)-t.FirstBlock)))
+	block := 0
+	visit := func(u []float64, times int) {
+		p.Report(quantity, u)
+		accumulator.Add(quantity, times)
+		if block < len(shown) {
+			shown[block] = append(shown[block][:0], u...)
+		}
+	}
+	tallies := make([]stored.Tally, count)
+	began := cputime.Thread()
+	for ; block < count; block++ {
+		if tallies[block], err = chain.Advance(ctx, t.First+block*t.BlockLength, t.BlockLength, visit); err != nil {
+			return err
+		}
+		copy(last[block*n:], quantity)
+		accumulator.Flush(means[block*n:][:n], variances[block*n:][:n])
+	}
+	w.Measure(stored.SamplingTime, (cputime.Thread() - began).Seconds())
+
+	fitted, err := t.predict(p, shown)
+	if err != nil {
+		return err
+	}
+	header := stored.Header{First: t.FirstBlock, Count: count, Rank: -1, Sampler: t.SamplerKind}
+	err = cmp.Or(stored.Tallies.Write(w, tallies...), stored.WriteBatch(w, header, last, fitted))
+	if err != nil || t.BlockLength == 1 {
+		return err
+	}
+	return cmp.Or(stored.WriteStrips(w, stored.Means, t.FirstBlock, n, means), stored.WriteStrips(w, stored.Variances, t.FirstBlock, n, variances))
+}
+
+// predict returns the model's output at the last states of the first blocks.
+func (t *Segment) predict(p *problem.Problem, states [][]float64) (fitted []stored.Piece, err error) {
+	e := p.NewEvaluator()
+	for i, u := range states {
+		copy(e.U, u)
+		if err := e.Update(); err != nil {
+			return nil, err
+		}
+		fitted = append(fitted, stored.Piece{Draw: t.FirstBlock + i, Values: slices.Clone(e.F)})
+	}
+	return fitted, nil
+}

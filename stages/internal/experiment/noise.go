@@ -1,0 +1,37 @@
+package experiment
+
+import (
+	"github.com/rtolab/rtolab/internal/input/settings"
+	"github.com/rtolab/rtolab/stages/model"
+)
+
+type noiseTable struct {
+	Sigma      *float64       `toml:"sigma" positive:"true"`
+	Covariance settings.Value `toml:"covariance"`
+}
+
+func (l *loader) noise(p *Point, t *settings.Table, given *noiseTable) (err error) {
+	if p.Data.Covariance, err = l.matrix(given.Covariance); err != nil {
+		return err
+	}
+	size, hasColumn := p.Data.Covariance.Size(), p.Data.File != nil && p.Data.File.Data.Sigma != nil
+	synthesizer, hasDefault := p.Model.(model.Synthesizer)
+	switch {
+	case given.Sigma != nil && size > 0:
+		return t.Errorf("noise.sigma", "noise.covariance gives the noise too; remove one of the two")
+	case given.Sigma != nil && hasColumn:
+		return t.Errorf("noise.sigma", "the data file's column sigma gives the noise too; remove this key, or rename the column")
+	case size > 0 && hasColumn:
+		return t.Errorf("noise.covariance", "the data file's column sigma gives the noise too; remove this key, or rename the column")
+	case size > 0 && size != p.Observations:
+		return t.Errorf("noise.covariance", "the matrix is %d×%d but there are %d observations; give it a row for each", size, size, p.Observations)
+	case given.Sigma != nil:
+		p.Data.Sigma = *given.Sigma
+	case size > 0 || hasColumn:
+	case hasDefault && synthesizer.Synthetic().Sigma > 0:
+		p.Data.Sigma, given.Sigma = synthesizer.Synthetic().Sigma, &p.Data.Sigma
+	default:
+		return t.Errorf("noise.sigma", "missing; give sigma or covariance under [noise], or a column sigma in the data file")
+	}
+	return nil
+}

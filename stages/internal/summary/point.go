@@ -1,0 +1,168 @@
+package summary
+
+import (
+	"errors"
+
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/stages/internal/stored"
+	"github.com/rtolab/rtolab/stages/model"
+)
+
+// The tables of the diagnostics, summary and timing stages. They are a released format.
+const (
+	Posterior stored.Table[Marginal]    = "posterior" // diagnostics, summary
+	Measures  stored.Table[Measure]     = "measures"  // summary, timing
+	Warnings  stored.Table[Warning]     = "warnings"
+	Traces    stored.Table[Trace]       = "traces"
+	Fields    stored.Table[model.Field] = "fields" // named by the constants below
+	Fit       stored.Table[Prediction]  = "predictions"
+	Overviews stored.Table[Overview]    = "overview"
+)
+
+// The names of a summary's fields.
+const (
+	TruthField      = "truth"
+	FirstDraw       = "first draw"
+	SecondDraw      = "second draw"
+	SpectrumField   = "singular values"
+	LogWeightsField = "log weights" // of the first proposals
+)
+
+// A Prediction is one observation's part of the fit.
+type Prediction struct {
+	Mode float64 `arrow:"map"`
+	Low  float64 `arrow:"q05"`
+	High float64 `arrow:"q95"`
+}
+
+// A Marginal describes the posterior of one component. What is undefined is
+// NaN, and Reason says why.
+type Marginal struct {
+	Name         string  `arrow:"name"`
+	Mode         float64 `arrow:"map"`
+	Mean         float64 `arrow:"mean"`
+	SD           float64 `arrow:"sd"`
+	Q05          float64 `arrow:"q05"`
+	Q50          float64 `arrow:"q50"`
+	Q95          float64 `arrow:"q95"`
+	ESS          float64 `arrow:"ess"`
+	MCSE         float64 `arrow:"mcse"`
+	SDMCSE       float64 `arrow:"mcse_sd"`
+	BulkESS      float64 `arrow:"ess_bulk"`
+	TailESS      float64 `arrow:"ess_tail"`
+	RHat         float64 `arrow:"rhat"`
+	WeightedMean float64 `arrow:"weighted_mean"`
+	WeightedSD   float64 `arrow:"weighted_sd"`
+	WeightedMCSE float64 `arrow:"weighted_mcse"`
+	Reason       string  `arrow:"reason"`
+}
+
+// An Overview is what a summary says in words.
+type Overview struct {
+	Sampler string `arrow:"sampler"` // the kind that made the draws
+}
+
+// A Warning says in plain words why draws should not be trusted.
+type Warning struct {
+	Text string `arrow:"text"`
+}
+
+// A Trace is the beginning of one chain in one component.
+type Trace struct {
+	Component       int       `arrow:"component"`
+	Chain           int       `arrow:"chain"`
+	Stride          int       `arrow:"stride"` // steps between values
+	Values          []float64 `arrow:"values"`
+	Autocorrelation []float64 `arrow:"autocorrelation"`
+}
+
+// A Point is the results at one point of a sweep.
+type Point struct {
+	Label
+	Sampler  string // the kind that made the draws
+	Measures []Measure
+	Warnings []Warning
+	Notes    []stored.Note // what the pilots decided
+	summary  *pipeline.Entry
+}
+
+// Load reads a point's summary entry and, if it is not nil, its timing entry.
+func Load(label Label, summary, timing *pipeline.Entry) (*Point, error) {
+	p := &Point{Label: label, summary: summary}
+	var overview Overview
+	var errs [4]error
+	p.Measures, errs[0] = Measures.ReadAll([]*pipeline.Entry{summary, timing})
+	p.Warnings, errs[1] = Warnings.Read(summary)
+	p.Notes, errs[2] = stored.Notes.Read(summary)
+	overview, errs[3] = Overviews.One(summary)
+	p.Sampler = overview.Sampler
+	return p, errors.Join(errs[:]...)
+}
+
+// LoadAll reads a stage's inputs "summary" and "timing", one for each label.
+func LoadAll(w *pipeline.Work, labels []Label) ([]*Point, error) {
+	summaries, timings := w.Inputs("summary"), w.Inputs("timing")
+	if len(timings) == 0 {
+		timings = make([]*pipeline.Entry, len(labels))
+	}
+	points := make([]*Point, len(labels))
+	for i, label := range labels {
+		var err error
+		if points[i], err = Load(label, summaries[i], timings[i]); err != nil {
+			return nil, err
+		}
+	}
+	return points, nil
+}
+
+// Measure returns the value of a quantity.
+func (p *Point) Measure(q Quantity) Measure {
+	for _, m := range p.Measures {
+		if m.Quantity == q {
+			return m
+		}
+	}
+	return Undefined(q, "not measured")
+}
+
+// Converged reports the verdict of the diagnostics.
+func (p *Point) Converged() bool { return p.Measure(Converged).Value == 1 }
+
+// Posterior reads the marginals.
+func (p *Point) Posterior() ([]Marginal, error) { return Posterior.Read(p.summary) }
+
+// Layout reads the names and places of the components.
+func (p *Point) Layout() (stored.Layout, error) { return stored.ReadLayout(p.summary) }
+
+// Detail is what figures need of a point.
+type Detail struct {
+	*Point
+	Marginals []Marginal
+	Fields    stored.Fields
+	Traces    []Trace
+	Fit       []Prediction
+	Layout    stored.Layout
+	Data      stored.Data
+}
+
+// Detail reads the rest of the point's summary.
+func (p *Point) Detail() (*Detail, error) {
+	d := &Detail{Point: p}
+	var errs [6]error
+	d.Marginals, errs[0] = p.Posterior()
+	d.Fields, errs[1] = Fields.Read(p.summary)
+	d.Traces, errs[2] = Traces.Read(p.summary)
+	d.Fit, errs[3] = Fit.Read(p.summary)
+	d.Layout, errs[4] = p.Layout()
+	d.Data, errs[5] = stored.ReadData(p.summary)
+	return d, errors.Join(errs[:]...)
+}
+
+// Column returns one number of each marginal.
+func Column(marginals []Marginal, of func(Marginal) float64) []float64 {
+	values := make([]float64, len(marginals))
+	for j, m := range marginals {
+		values[j] = of(m)
+	}
+	return values
+}

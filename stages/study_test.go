@@ -1,0 +1,91 @@
+package stages_test
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"testing/fstest"
+
+	"github.com/rtolab/rtolab/internal/numeric/samplertest"
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/solvers/toy"
+	"github.com/rtolab/rtolab/stages"
+	"github.com/rtolab/rtolab/stages/internal/stagetest"
+)
+
+type fragile struct {
+	Broken bool      `toml:"broken"`
+	Unused []float64 `toml:"unused"`
+}
+
+func TestAFailedPointStopsOnlyItsDependents(t *testing.T) {
+	l := stagetest.New(t, stages.Model[fragile]{
+		Kind: "fragile", Source: fstest.MapFS{},
+		Open: func(_ context.Context, s fragile, _ stages.Data) (rto.Model, error) {
+			if s.Broken {
+				return nil, errors.New("out of order")
+			}
+			return toy.Plane(), nil
+		},
+	})
+	l.Write("y.csv", "y\n1\n2\n")
+	study := samplertest.Must(l.Program().Load([]string{l.Write("sound.toml", stagetest.Small), l.Write("mixed.toml", `
+model.kind = "fragile"
+data.file = "y.csv"
+noise.sigma = 1
+prior.sd = 1
+sweep."model.broken" = [false, true]
+figure = [{ kind = "marginals", where = { "model.broken" = false } }]
+`)}, nil))(t)
+	outcome := l.Attempt(study)
+	if err := outcome.Err(); err == nil || !strings.Contains(err.Error(), "mixed/1/map: out of order") {
+		t.Errorf("the error is %v", err)
+	}
+	for file, want := range map[string]bool{
+		"results/sound/report.html": true, "figures/mixed_marginals.png": true,
+		"results/mixed/summary.csv": false, "results/mixed/manifest.json": false,
+	} {
+		if _, err := os.Stat(filepath.Join(l.Dir, file)); (err == nil) != want {
+			t.Errorf("%s: %v", file, err)
+		}
+	}
+	var summary strings.Builder
+	samplertest.Must(study.Summarize(&summary, outcome))(t)
+	if !strings.Contains(summary.String(), "mixed: 1 of 2 points finished") {
+		t.Errorf("the summary is\n%s", &summary)
+	}
+}
+
+// BenchmarkHundredThousandStages plans a real experiment of that size, and runs
+// it with nothing to do. Filling its cache first takes some minutes.
+func BenchmarkHundredThousandStages(b *testing.B) {
+	l := stagetest.New(b)
+	path := l.Write("e.toml", "model.kind = 'toy'\nreplicates = 100\n[sampler]\ndraws = 1000\nbatch = 1")
+	program := l.Program()
+	each := func(name string, do func(*stages.Study)) {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				study := samplertest.Must(program.Load([]string{path}, nil))(b)
+				do(study)
+				b.ReportMetric(float64(len(study.Graph().Stages())), "stages")
+			}
+			var memory runtime.MemStats
+			runtime.ReadMemStats(&memory)
+			b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
+		})
+	}
+	plan := func(s *stages.Study) { samplertest.Must(pipeline.Plan(s.Graph(), l.Store))(b) }
+	each("plan-empty", plan)
+	l.Run(path)
+	each("plan-cached", plan)
+	each("idle-run", func(s *stages.Study) {
+		if ran := l.Attempt(s).Count(pipeline.Ran); ran != 0 {
+			b.Fatal(ran, "stages ran")
+		}
+	})
+}
