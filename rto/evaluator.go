@@ -2,6 +2,7 @@ package rto
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
@@ -173,6 +174,13 @@ func (e *Evaluator) applyBatch(dy, du *mat.Dense) error {
 		}
 	}
 	return nil
+}
+
+func unlessUndefined(err error) error {
+	if errors.Is(err, ErrUndefined) {
+		return nil
+	}
+	return err
 }
 
 func defined(x []float64) error {

@@ -9,6 +9,7 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/newton"
 	"github.com/rtolab/rtolab/internal/numeric/random"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // ProposerOptions steers the solve of each proposal. The zero value is a good
@@ -20,13 +21,16 @@ type ProposerOptions struct {
 	// linearization. It takes more evaluations of F but only one Jacobian, for
 	// the weight.
 	Broyden bool
+	// Adaptation, if not nil, is what [Adapt] learnt for the same mode and subspace.
+	Adaptation *Adaptation
 }
 
 // A Proposer is the [Sampler] of scalable RTO, the paper's Algorithm 2. A draw
 // costs O(n·r) beside the model, and does not allocate.
 type Proposer struct {
-	system *reduced
-	solver *newton.Solver
+	system  *reduced
+	solver  *newton.Solver
+	adapted *adapted // or nil
 
 	xi, vr        []float64
 	modeR         []float64 // Φᵀ·v_ref
@@ -39,7 +43,7 @@ type Proposer struct {
 func NewProposer(p *Problem, mode *Mode, subspace *Subspace, options ProposerOptions) (*Proposer, error) {
 	n, m := p.Dims()
 	r := subspace.Rank()
-	if len(mode.V) != n || !allOfLength(subspace.Phi, r, n) || !allOfLength(subspace.Psi, r, m) {
+	if len(mode.V) != n || !subspace.fits(n, m) {
 		return nil, fmt.Errorf("the mode or the subspace is not of this problem, which has %d parameters and %d observations", n, m)
 	}
 	s := &Proposer{
@@ -50,6 +54,9 @@ func NewProposer(p *Problem, mode *Mode, subspace *Subspace, options ProposerOpt
 		s.solver.UseBroyden(s.system.shrink) // ∇Θ = (Λ² + I)^(1/2) at the MAP point
 	}
 	var err error
+	if s.adapted, err = newAdapted(options.Adaptation, n, r); err != nil {
+		return nil, err
+	}
 	if s.modeLogWeight, err = s.LogWeight(mode.V); err != nil {
 		return nil, fmt.Errorf("at the MAP point: %w", err)
 	}
@@ -62,23 +69,45 @@ func (s *Proposer) ReferenceLogWeight() float64 { return s.modeLogWeight }
 
 // Propose implements [Sampler].
 func (s *Proposer) Propose(u, f []float64, seed uint64, index int) (Proposal, error) {
-	stream := random.New(seed, "rto", uint64(index))
-	stream.Normals(s.xi)
-	return s.Transport(u, f, s.xi)
-}
-
-// Transport is Propose for a given standard normal draw ξ: it solves
-// Qᵀ·H(v) = ξ.
-func (s *Proposer) Transport(u, f, xi []float64) (Proposal, error) {
-	sys := s.system
-	if err := cmp.Or(length.Outputs(u, f, len(s.xi), len(sys.e.F)), length.Check("xi", xi, len(s.xi))); err != nil {
+	if err := length.Outputs(u, f, len(s.xi), len(s.system.e.F)); err != nil {
 		return Proposal{}, err
 	}
+	stream := random.New(seed, "rto", uint64(index))
+	return s.propose(u, f, &stream)
+}
+
+func (s *Proposer) propose(u, f []float64, stream *random.Stream) (Proposal, error) {
+	stream.Normals(s.xi)
+	if s.adapted != nil {
+		s.adapted.tilt(s.xi, stream)
+	}
+	return s.solve(u, f, s.xi)
+}
+
+// Transport is Propose for a given reference draw ξ, which is standard normal
+// unless the proposer is adapted: it solves Qᵀ·H(v) = ξ.
+func (s *Proposer) Transport(u, f, xi []float64) (Proposal, error) {
+	if err := cmp.Or(length.Outputs(u, f, len(s.xi), len(s.system.e.F)), length.Check("xi", xi, len(s.xi))); err != nil {
+		return Proposal{}, err
+	}
+	if s.adapted != nil {
+		s.adapted.project(xi)
+	}
+	return s.solve(u, f, xi)
+}
+
+// solve needs any adaptation to have its η from ξ.
+func (s *Proposer) solve(u, f, xi []float64) (Proposal, error) {
+	sys := s.system
 	sys.e.Counts = Counts{}
 	sys.split(xi)
-	// Start where the linearized model has its root.
+	// Start where the linearized model has its root, unless a pilot knows better.
 	for i, shrink := range sys.shrink {
 		s.vr[i] = s.modeR[i] + shrink*(sys.xiR[i]-s.modeTheta[i])
+	}
+	if a := s.adapted; a != nil {
+		predicted := a.predict(s.vr)
+		s.solver.SuggestInverse(a.derivative, predicted, len(a.eta))
 	}
 	root, err := s.solver.Solve(sys, s.vr, s.modeR)
 	proposal := Proposal{
@@ -88,7 +117,7 @@ func (s *Proposer) Transport(u, f, xi []float64) (Proposal, error) {
 	copy(u, sys.e.U)
 	clear(f)
 	if proposal.Status == Converged {
-		proposal.LogWeight = sys.logWeight(s.vr, root.LogDet)
+		proposal.LogWeight = s.logWeight(root.LogDet)
 		copy(f, sys.e.F)
 	}
 	return proposal, err
@@ -101,11 +130,27 @@ func (s *Proposer) LogWeight(v []float64) (float64, error) {
 	if err := length.Check("v", v, len(s.xi)); err != nil {
 		return 0, err
 	}
-	s.system.split(v)
-	copy(s.vr, s.system.xiR)
-	logDet, _, err := s.solver.LogDet(s.system, s.vr)
+	sys := s.system
+	sys.split(v)
+	copy(s.vr, sys.xiR)
+	logDet, _, err := s.solver.LogDet(sys, s.vr)
 	if err != nil {
 		return 0, err
 	}
-	return s.system.logWeight(s.vr, logDet), nil
+	if s.adapted != nil {
+		// The draw that leads to v is Θ within the subspace, and v beyond it.
+		vec.Axpby(sys.shift, 1, sys.theta, -1, s.vr)
+		vec.AddRows(s.xi, v, sys.phi, len(v), sys.shift)
+		s.adapted.project(s.xi)
+	}
+	return s.logWeight(logDet), nil
+}
+
+// logWeight is that of the system's last residual.
+func (s *Proposer) logWeight(logDet float64) float64 {
+	logWeight := s.system.logWeight(s.vr, logDet)
+	if s.adapted != nil {
+		logWeight -= s.adapted.logRatio()
+	}
+	return logWeight
 }

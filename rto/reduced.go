@@ -84,13 +84,19 @@ func (s *reduced) Residual(r, vr []float64) error {
 
 // Jacobian stores ∇Θ = (Λ² + I)^(−1/2)·(I + Λ·Ψᵀ·∇G·Φ) in a.
 func (s *reduced) Jacobian(a []float64) error {
-	r, m := len(s.lambda), len(s.e.G)
-	if r == 0 {
+	if len(s.lambda) == 0 {
 		return nil
 	}
 	if err := s.e.applyBatch(s.image, s.xMatrix); err != nil {
 		return err
 	}
+	s.assemble(a)
+	return nil
+}
+
+// assemble stores ∇Θ in a, from the products of the last Jacobian.
+func (s *reduced) assemble(a []float64) {
+	r, m := len(s.lambda), len(s.e.G)
 	vec.MulTransposed(r, r, m, s.left, m, s.image.RawMatrix().Data, m, a, r)
 	for i, shrink := range s.shrink {
 		row, factor := a[i*r:(i+1)*r], shrink*s.lambda[i]
@@ -99,7 +105,6 @@ func (s *reduced) Jacobian(a []float64) error {
 		}
 		row[i] += shrink
 	}
-	return nil
 }
 
 // logWeight is −log|det ∇Θ| − ½‖G‖² − ½‖v_r‖² + ½‖Θ‖² at the last residual.

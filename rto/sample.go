@@ -23,6 +23,8 @@ type SampleOptions struct {
 	// it keeps all.
 	Threshold float64
 	Proposer  ProposerOptions
+	// Adapt spends a pilot at each mode that matters, as in [Adapt].
+	Adapt bool
 }
 
 // Sample draws from the posterior. It finds the modes, takes the SVD at each,
@@ -47,6 +49,10 @@ func Sample(ctx context.Context, p *Problem, options SampleOptions) (*Posterior,
 	}
 	plans := make([]modePlan, len(search.Peaks))
 	for k, peak := range search.Peaks {
+		options := options
+		if peak.Laplace.LogMass < search.Peaks[0].Laplace.LogMass-minor {
+			options.Adapt = false
+		}
 		if plans[k], err = planMode(p, peak, options); err != nil {
 			return nil, fmt.Errorf("at mode %d: %w", k+1, err)
 		}
@@ -76,13 +82,26 @@ type modePlan struct {
 
 func planMode(p *Problem, peak Peak, options SampleOptions) (plan modePlan, err error) {
 	plan = modePlan{Peak: peak, options: options.Proposer}
+	least := options.Threshold
+	if options.Adapt {
+		least = min(least, leastLambda)
+	}
 	if options.MatrixFree {
-		plan.subspace, err = RandomizedSubspace(p.ctx, p, peak.Mode, options.Threshold, options.Seed)
+		plan.subspace, err = RandomizedSubspace(p.ctx, p, peak.Mode, least, options.Seed)
 	} else {
 		plan.subspace, err = NewSubspace(p, peak.Mode)
 	}
 	if err != nil {
 		return plan, err
+	}
+	if options.Adapt {
+		pilot, err := Adapt(p.ctx, p, peak.Mode, plan.subspace, AdaptOptions{
+			Threshold: options.Threshold, Proposer: options.Proposer, Seed: options.Seed, Workers: options.Workers,
+		})
+		if err != nil {
+			return plan, err
+		}
+		plan.options.Adaptation = &pilot.Adaptation
 	}
 	plan.subspace = plan.subspace.Truncate(options.Threshold)
 	return plan, nil

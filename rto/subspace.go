@@ -151,6 +151,12 @@ func stack(vectors [][]float64) *mat.Dense {
 	return a
 }
 
+// fits reports whether s is whole, and of a problem with n parameters and m
+// observations.
+func (s *Subspace) fits(n, m int) bool {
+	return allOfLength(s.Phi, s.Rank(), n) && allOfLength(s.Psi, s.Rank(), m)
+}
+
 // allOfLength reports whether there are count vectors, each of the given size.
 func allOfLength(vectors [][]float64, count, size int) bool {
 	return len(vectors) == count && !slices.ContainsFunc(vectors, func(x []float64) bool { return len(x) != size })

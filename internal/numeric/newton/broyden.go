@@ -9,8 +9,12 @@ import (
 )
 
 const (
-	longestStep = 2 // unknowns are whitened, so this is in prior standard deviations
-	patience    = 6 // iterations without a new best residual before giving up
+	// longestStep is in prior standard deviations, since the unknowns are whitened.
+	// A secant step has no line search, and a longer one leaves the prior's bulk.
+	longestStep = 2
+	// patience is the number of iterations without a new best residual before
+	// giving up. A whole solve of the heat problem takes about eight.
+	patience = 6
 )
 
 // secant is the state of Broyden's method.
@@ -19,13 +23,28 @@ type secant struct {
 	inverse        []float64 // H ≈ ∇r⁻¹, row major
 	previous, best []float64
 	row            []float64
+
+	block        []float64 // if size > 0, the leading rows and columns that inverse starts from
+	size, stride int
 }
 
 // UseBroyden makes the solver take secant steps, which need no Jacobian,
 // starting each solve from ∇r⁻¹ ≈ diag(inverse).
 func (s *Solver) UseBroyden(inverse []float64) {
 	n := len(inverse)
-	s.secant = &secant{inverse, make([]float64, n*n), make([]float64, n), make([]float64, n), make([]float64, n)}
+	s.secant = &secant{
+		initial: inverse, inverse: make([]float64, n*n),
+		previous: make([]float64, n), best: make([]float64, n), row: make([]float64, n),
+	}
+}
+
+// SuggestInverse makes later secant solves start with the leading size×size
+// block of ∇r⁻¹ taken from block, whose rows are stride apart. Newton's method
+// ignores it.
+func (s *Solver) SuggestInverse(block []float64, size, stride int) {
+	if s.secant != nil {
+		s.secant.block, s.secant.size, s.secant.stride = block, size, stride
+	}
 }
 
 // broyden takes secant steps. Where they make no progress, Newton's method takes
@@ -35,6 +54,9 @@ func (s *Solver) broyden(system System, x []float64) (Result, error) {
 	clear(h.inverse)
 	for i, d := range h.initial {
 		h.inverse[i*len(x)+i] = d
+	}
+	for i := range h.size {
+		copy(h.inverse[i*len(x):], h.block[i*h.stride:][:h.size])
 	}
 	copy(h.best, x)
 	least, idle, iterations := math.Inf(1), 0, 0

@@ -28,6 +28,26 @@ func subspaceRTO(threshold float64, broyden bool) Maker {
 func TestSubspaceRTOWithNewton(t *testing.T)  { Run(t, subspaceRTO(0, false), 20000) }
 func TestSubspaceRTOWithBroyden(t *testing.T) { Run(t, subspaceRTO(0, true), 20000) }
 
+// The adaptation is no fit, but an arbitrary one: exactness must not rest on it.
+func TestSubspaceRTOWithAnyAdaptation(t *testing.T) {
+	c := Bent(t)
+	subspace := Must(rto.NewSubspace(c.Problem, c.Mode))(t)
+	adaptation := &rto.Adaptation{
+		Basis: subspace.Phi, Mean: []float64{0.4, -0.3}, SD: []float64{0.7, 1.3}, Axes: [][]float64{{0.6, 0.8}, {-0.8, 0.6}},
+	}
+	for rank := range 3 {
+		s := Must(rto.NewProposer(c.Problem, c.Mode, subspace.Leading(rank), rto.ProposerOptions{Adaptation: adaptation}))(t)
+		d := c.Draw(t, s, 40000)
+		if err := d.Check(); err != nil {
+			t.Errorf("rank %d: %v", rank, err)
+		}
+		again := Must(s.LogWeight([]float64{d.Values[0][0], d.Values[1][0]}))(t)
+		if !(math.Abs(again-d.LogWeights[0]) < 1e-5) {
+			t.Errorf("rank %d: a proposal has the log weight %v, but its point has %v", rank, d.LogWeights[0], again)
+		}
+	}
+}
+
 func TestTruncationKeepsThePosterior(t *testing.T) {
 	c := Bent(t)
 	subspace := Must(rto.NewSubspace(c.Problem, c.Mode))(t)
