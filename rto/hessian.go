@@ -1,8 +1,10 @@
 package rto
 
 import (
+	"cmp"
 	"math"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
@@ -16,6 +18,9 @@ type secondDerivatives struct {
 // ApplyHessian stores (Σᵢ weightsᵢ ∇²Gᵢ)·dv in dst. Where the model is no
 // [HessianApplier], it takes a central difference of adjoint products.
 func (e *Evaluator) ApplyHessian(dst, weights, dv []float64) error {
+	if err := cmp.Or(e.checkProduct(dv, weights), length.Check("dst", dst, len(dv))); err != nil {
+		return err
+	}
 	if e.second == nil {
 		n, m := e.problem.Dims()
 		e.second = &secondDerivatives{
@@ -41,18 +46,22 @@ func (e *Evaluator) ApplyHessian(dst, weights, dv []float64) error {
 }
 
 // differenceAdjoint stores (∇F(U+h·du) − ∇F(U−h·du))ᵀ·dy / 2h in second.ahead.
-// length is the size of du in prior standard deviations.
-func (e *Evaluator) differenceAdjoint(length float64) error {
+// size is the size of du in prior standard deviations.
+func (e *Evaluator) differenceAdjoint(size float64) error {
 	s := e.second
-	if length == 0 {
+	if size == 0 {
 		clear(s.ahead)
 		return nil
 	}
 	// Under a wide prior the size of U is the better guide to F's scale.
-	if relative := math.Sqrt(vec.Dot(e.du, e.du) / vec.Dot(e.U, e.U)); relative > length {
-		length = min(relative, length/small)
+	if relative := math.Sqrt(vec.Dot(e.du, e.du) / vec.Dot(e.U, e.U)); relative > size {
+		size = min(relative, size/small)
 	}
-	h := centralStep / length
+	h := centralStep / size
+	if r := e.problem.Roughness(); r != nil {
+		// A difference of differences is most accurate with a step of ε^(1/4).
+		h = math.Pow(r.Level, 0.25) / size
+	}
 	if err := e.adjointAt(s.ahead, h); err != nil {
 		return err
 	}

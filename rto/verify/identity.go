@@ -109,11 +109,11 @@ func (w *worst) note(size float64, where string) {
 	}
 }
 
-func (w worst) check(remedy string) Check {
-	if w.size <= identityTolerance {
+func (w worst) check(tolerance float64, remedy string) Check {
+	if w.size <= tolerance {
 		return Check{Passed: true, Found: fmt.Sprintf("relative error %.1e", w.size)}
 	}
-	return Check{Found: fmt.Sprintf("relative error %.1e in %s; at most %.0e passes", w.size, w.where, identityTolerance), Remedy: remedy}
+	return Check{Found: fmt.Sprintf("relative error %.1e in %s; at most %.0e passes", w.size, w.where, tolerance), Remedy: remedy}
 }
 
 // cancellation returns a size for the sum xᵀ·y, against which its rounding
@@ -136,7 +136,7 @@ func (x *examination) adjoint() (Check, error) {
 			w.note(ratio(math.Abs(left-right), max(norm(d.slope), math.Abs(right))+cancellation(p.gradient, d.dv)), d.name)
 		}
 	}
-	return w.check("The adjoint (UM-Bridge's Gradient) is not the transpose of the product (ApplyJacobian). If the Taylor slope passes, the fault is in the adjoint."), nil
+	return w.check(x.allow(identityTolerance), "The adjoint (UM-Bridge's Gradient) is not the transpose of the product (ApplyJacobian). If the Taylor slope passes, the fault is in the adjoint."), nil
 }
 
 // jacobian compares the whole Jacobian with the products, in new storage.
@@ -163,5 +163,5 @@ func (x *examination) jacobian() (Check, error) {
 		}
 		w.note(ratio(distance(product, d.slope), max(norm(product), norm(d.slope))+norm(sizes)), d.name)
 	}
-	return w.check("The whole Jacobian disagrees with the products. If the Taylor slope passes, the fault is in the Jacobian method, or in the adjoint from which it is built."), nil
+	return w.check(x.allow(identityTolerance), "The whole Jacobian disagrees with the products. If the Taylor slope passes, the fault is in the Jacobian method, or in the adjoint from which it is built."), nil
 }

@@ -42,7 +42,7 @@ type ladder struct {
 
 // climb adds rungs until one confirms the slope, or no more can help.
 func (l *ladder) climb() error {
-	start := firstStep * l.reach(l.du)
+	start := max(firstStep, math.Cbrt(l.noise)) * l.reach(l.du)
 	for i := range maxDescent {
 		r, err := l.add(start * math.Pow10(-i))
 		if err != nil {

@@ -38,7 +38,7 @@ func (x *examination) taylor() (Check, error) {
 		doubtful []string
 	)
 	for _, d := range x.directions {
-		l := &ladder{examination: x, direction: d, tolerance: taylorTolerance / math.Sqrt(float64(d.moved)), trial: x.problem.NewEvaluator()}
+		l := &ladder{examination: x, direction: d, tolerance: x.allow(taylorTolerance / math.Sqrt(float64(d.moved))), trial: x.problem.NewEvaluator()}
 		v, r, err := l.judge()
 		switch {
 		case err != nil:
@@ -91,7 +91,7 @@ func (l *ladder) judge() (verdict, rung, error) {
 			return wrong, witness, err
 		}
 	}
-	if closest.miss <= noisyTolerance {
+	if closest.miss <= l.allow(noisyTolerance) {
 		return right, closest, nil
 	}
 	return undecided, closest, nil

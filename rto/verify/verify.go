@@ -36,6 +36,8 @@ type Check struct {
 // size. A differenced model also spends 2n evaluations at each of the few
 // points where its adjoint is needed.
 //
+// If the model is [rto.Rough], the checks allow for its noise; see [Noise].
+//
 // A model that is wrong gives a failed Check. The error is for one that could
 // not be run.
 func Model(ctx context.Context, p *rto.Problem, v []float64, seed uint64) ([]Check, error) {
@@ -45,6 +47,9 @@ func Model(ctx context.Context, p *rto.Problem, v []float64, seed uint64) ([]Che
 	}
 	x := &examination{ctx: ctx, problem: p, n: n, m: m, u: make([]float64, n), stream: random.New(seed, "verify", 0)}
 	p.Unwhiten(x.u, v)
+	if r := p.Roughness(); r != nil {
+		x.noise = r.Level
+	}
 	var checks []Check
 	obstacle := ""
 	for _, test := range []struct {
@@ -90,6 +95,7 @@ type examination struct {
 	n, m    int
 	stream  random.Stream
 	u       []float64
+	noise   float64 // in proportion to the output; zero for a clean model
 
 	centre     *rto.Evaluator // stays at u
 	probes     []probe
