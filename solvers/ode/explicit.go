@@ -15,29 +15,20 @@ func (e *explicit) nodes() []float64 { return explicitC[:] }
 func (e *explicit) order() int       { return 8 }
 
 func (e *explicit) try(next, stages []float64, s *state, h, blur float64) float64 {
-	d := len(e.k)
-	y, inputs, rates := s.y[:d], e.y[:d], e.routine.Results[:d]
+	copy(stages, s.y)
 	for r := range e.k {
-		stages[r], e.k[r][0] = y[r], h*s.rate[r]
+		e.k[r], *e.routine.Results[r] = weights{}, s.rate[r]
 	}
 	for i := 1; i < explicitStages; i++ {
-		a, stage := explicitA[i][:i], stages[i*d:][:d]
-		for r := range e.k {
-			k, sum := e.k[r][:i], y[r]
-			for j, weight := range a {
-				sum += weight * k[j]
-			}
-			stage[r], *inputs[r] = sum, sum
-		}
+		e.stage(stages[i*e.d:], s.y, i, h)
 		e.inputs[e.time] = e.start + (s.t + explicitC[i]*h)
 		e.routine.Run()
-		for r := range e.k {
-			e.k[r][i] = h * *rates[r]
-		}
 	}
+	y, rates := s.y, e.routine.Results
 	var fifth, third float64
 	for r := range e.k {
 		k := &e.k[r]
+		k[explicitStages-1] = h * *rates[r]
 		change := combine(&explicitA[explicitStages], k)
 		next[r] = y[r] + change
 		weight := 1 / e.gauge.allowance(r, y[r], next[r], e.tolerance, blur)
@@ -51,6 +42,25 @@ func (e *explicit) try(next, stages []float64, s *state, h, blur float64) float6
 		return math.Inf(1)
 	}
 	return fifth * (fifth / (fifth + 0.01*third))
+}
+
+// stage stores the states at stage i in dst, and gives them to the routine, whose
+// results are the rates at the stage before. The later entries of k are zero.
+func (e *explicit) stage(dst, y []float64, i int, h float64) {
+	ks, a := e.k, &explicitA[i]
+	dst, y = dst[:len(ks)], y[:len(ks)]
+	inputs, rates, newest := e.y[:len(ks)], e.routine.Results[:len(ks)], h*a[i-1]
+	for r := range ks {
+		// Written out, the sum takes half the time of a loop. The newest rate comes
+		// last and not by way of k, since everything waits for it.
+		k, rate := &ks[r], *rates[r]
+		sum := y[r] + a[0]*k[0] + (a[2]*k[2] + a[3]*k[3] + a[4]*k[4])
+		if i > 6 {
+			sum += a[5]*k[5] + a[6]*k[6] + a[7]*k[7] + (a[8]*k[8] + a[9]*k[9])
+		}
+		sum += newest * rate
+		k[i-1], dst[r], *inputs[r] = h*rate, sum, sum
+	}
 }
 
 // combine returns Σ w[j]·k[j] for weights that, like the solution's, skip the

@@ -3,7 +3,7 @@ package symbolic
 // A Routine computes the first stage of a program on one row, many times over,
 // for one goroutine. It reads the first entry of each series.
 type Routine struct {
-	// Results point to the values after a run.
+	// Results point to the values after a run. A change to a series leaves them as they are.
 	Results     []*float64
 	setup, body []instruction
 }
@@ -49,7 +49,12 @@ func (p *Program) NewRoutine(inputs []float64) *Routine {
 	r := &Routine{}
 	for _, result := range p.Stages[0].Results {
 		uses[result]++
-		r.Results = append(r.Results, address[result])
+		value := address[result]
+		if n := nodes[result]; n.op == opVariable && !n.scalar {
+			value = new(0.0)
+			r.body = append(r.body, instruction{code: multiply, dst: value, a: address[result], b: new(1.0)})
+		}
+		r.Results = append(r.Results, value)
 	}
 	// A product that only one sum uses becomes part of it.
 	instructions, fused := make([]instruction, len(nodes)), make([]bool, len(nodes))
