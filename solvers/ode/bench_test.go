@@ -41,3 +41,11 @@ func BenchmarkRobertson(b *testing.B) {
 	m, u := robertson(b, Options{}, 0.4, 40, 4e3, 4e5)
 	benchmark(b, m, u)
 }
+
+func BenchmarkDraw(b *testing.B) {
+	p, i := proposer(b, 0.25, 1), 0
+	for b.Loop() {
+		_, _ = p.Propose(nil, nil, 1, i)
+		i++
+	}
+}

@@ -16,7 +16,7 @@ const (
 	// sharedFloor is a share of the largest peak of all. A state at the end of a
 	// long chain starts as a high power of t, whose relative error no step can
 	// make small. At the default tolerance this leaves full accuracy to states
-	// that differ in size by 10¹⁷.
+	// that differ in size by 10¹⁸.
 	sharedFloor = 1e-24
 	// timeGrain is the relative error of a time, again about 50 units of rounding.
 	timeGrain = 1e-14

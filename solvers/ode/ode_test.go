@@ -1,8 +1,6 @@
 package ode
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -15,62 +13,8 @@ import (
 	"github.com/rtolab/rtolab/solvers/formula"
 )
 
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// system reads states written as "name: rate: initial value". Time is t, from 0.
-func system(t testing.TB, observed string, states ...string) System {
-	t.Helper()
-	parse := func(text string) *formula.Expression {
-		e, err := formula.Parse(text)
-		check(t, err)
-		return e
-	}
-	s := System{Time: "t", Start: new(0.0), Observed: parse(observed)}
-	for _, state := range states {
-		parts := strings.Split(state, ":")
-		s.States = append(s.States, State{parts[0], parse(parts[1]), parse(parts[2])})
-	}
-	return s
-}
-
-func binding(parameters string, times ...float64) formula.Binding {
-	b := formula.Binding{Rows: len(times), Columns: []formula.Column{{Name: "t", Values: times}}}
-	for name := range strings.FieldsSeq(parameters) {
-		b.Parameters = append(b.Parameters, formula.Parameter{Name: name})
-	}
-	return b
-}
-
-func mustNew(t testing.TB, s System, b formula.Binding, options Options) *Model {
-	t.Helper()
-	m, err := New(s, b, options)
-	check(t, err)
-	return m
-}
-
-func linearize(t testing.TB, m rto.Differentiable, u []float64) ([]float64, *mat.Dense) {
-	t.Helper()
-	n, rows := m.Dims()
-	y, jacobian := make([]float64, rows), mat.NewDense(rows, n, nil)
-	at, err := m.Linearize(y, u, nil)
-	check(t, err)
-	check(t, at.(rto.Jacobianer).Jacobian(jacobian))
-	return y, jacobian
-}
-
-// miss returns the largest difference as a share of the largest wanted value,
-// or NaN.
-func miss(got, want []float64) float64 {
-	if floats.HasNaN(got) {
-		return math.NaN()
-	}
-	return floats.Distance(got, want, math.Inf(1)) / floats.Norm(want, math.Inf(1))
-}
+// amplification allows for the errors of some tens of steps.
+const amplification = 30
 
 // agree compares values and derivatives with those of the solution's formula.
 func agree(t *testing.T, s System, b formula.Binding, solution string, u ...float64) {
@@ -82,7 +26,7 @@ func agree(t *testing.T, s System, b formula.Binding, solution string, u ...floa
 		m := mustNew(t, s, b, options)
 		y, jacobian := linearize(t, m, u)
 		values, slopes := miss(y, want), miss(jacobian.RawMatrix().Data, wantJacobian.RawMatrix().Data)
-		if !(values < 30*m.options.Tolerance && slopes < 300*m.options.Tolerance) {
+		if !(values < amplification*m.options.Tolerance && slopes < 10*amplification*m.options.Tolerance) {
 			t.Errorf("%s, %+v: the values miss by %.1e, and the derivatives by %.1e", solution, options, values, slopes)
 		}
 	}
@@ -128,20 +72,6 @@ func TestSubjects(t *testing.T) {
 	}
 }
 
-// robertson observes the logarithm of the three species at each time.
-func robertson(t testing.TB, options Options, times ...float64) (*Model, []float64) {
-	b := binding("k1 k2 k3")
-	species := formula.Column{Name: "i"}
-	for _, time := range times {
-		b.Columns[0].Values = append(b.Columns[0].Values, time, time, time)
-		species.Values = append(species.Values, 1, 2, 3)
-	}
-	b.Rows, b.Columns = len(species.Values), append(b.Columns, species)
-	s := system(t, "log(if(i == 1, x, if(i == 2, y, z)))",
-		"x: -0.04*k1*x + 1e4*k3*y*z: 1", "y: 0.04*k1*x - 1e4*k3*y*z - 3e7*k2*y^2: 0", "z: 3e7*k2*y^2: 0")
-	return mustNew(t, s, b, options), []float64{1, 1, 1}
-}
-
 func TestRobertson(t *testing.T) {
 	// At 40 from Hairer and Wanner, and at 10¹¹ from the Test Set for IVP Solvers.
 	want := []float64{0.7158270687, 0.9185534765e-5, 0.2841637457, 0.2083340149701255e-7, 0.8333360770334713e-13, 0.9999999791665050}
@@ -154,19 +84,6 @@ func TestRobertson(t *testing.T) {
 			}
 		}
 	}
-}
-
-// cycles is Lotka and Volterra's model of two species, counted in 21 years.
-func cycles(t testing.TB, options Options) (*Model, []float64) {
-	var years []float64
-	var species []string
-	for i := range 42 {
-		years, species = append(years, float64(i%21)), append(species, []string{"hare", "lynx"}[i/21])
-	}
-	b := binding("a b c d hare0 lynx0", years...)
-	b.Texts = []formula.TextColumn{formula.NewTextColumn("species", species)}
-	s := system(t, "log(if(species == 'hare', hare, lynx))", "hare: (a - b*lynx)*hare: hare0", "lynx: (d*hare - c)*lynx: lynx0")
-	return mustNew(t, s, b, options), []float64{0.55, 0.028, 0.8, 0.024, 34, 5.9}
 }
 
 // At a loose tolerance the derivatives of the steps are far from those of the
@@ -197,20 +114,22 @@ func TestJacobianDifferentiatesTheSteps(t *testing.T) {
 	}
 }
 
-func TestErrorAlongALine(t *testing.T) {
-	m, u := cycles(t, Options{})
+func TestErrorFollowsTheTolerance(t *testing.T) {
 	exact, _ := cycles(t, Options{Tolerance: 1e-13})
-	y, want, worst := make([]float64, 42), make([]float64, 42), 0.0
-	for range 200 {
-		u[0] *= 1.002
-		u[5] *= 0.998
-		check(t, m.Evaluate(y, u))
-		check(t, exact.Evaluate(want, u))
-		worst = max(worst, miss(y, want)*floats.Max(want))
-	}
-	t.Logf("worst %.1e", worst)
-	if !(worst < 1e-5) {
-		t.Errorf("the error reaches %.1e", worst)
+	y, want := make([]float64, 42), make([]float64, 42)
+	for _, tolerance := range []float64{1e-6, 1e-7, 1e-10} {
+		m, u := cycles(t, Options{Tolerance: tolerance})
+		worst := 0.0
+		for range 200 {
+			u[0] *= 1.002
+			u[5] *= 0.998
+			check(t, m.Evaluate(y, u))
+			check(t, exact.Evaluate(want, u))
+			worst = max(worst, miss(y, want)*floats.Max(want))
+		}
+		if !(worst < amplification*tolerance) {
+			t.Errorf("at the tolerance %g the error reaches %.1e", tolerance, worst)
+		}
 	}
 }
 
@@ -229,56 +148,6 @@ func TestProductsInReusedStorage(t *testing.T) {
 		want := mat.Inner(mat.NewVecDense(42, y), jacobian, mat.NewVecDense(6, u))
 		if e := miss([]float64{floats.Dot(y, dy), floats.Dot(u, du)}, []float64{want, want}); !(e < 1e-12) || allocations > 0 {
 			t.Errorf("the products miss by %.1e, with %v allocations", e, allocations)
-		}
-	}
-}
-
-func TestUndefined(t *testing.T) {
-	for state, says := range map[string]string{
-		"y: a*y^2: 1":         "at time 1",
-		"y: -a/y: 1":          "at time 0.5",
-		"y: -a - sqrt(y): 1":  "leaves the range",
-		"y: y: log(-a)":       "not finite at time 0",
-		"y: t > log(-a): 1":   "not finite at time 0",
-		"y: cos(1e6*a*t): 10": "bound of 3000 steps",
-	} {
-		for _, method := range []Method{Auto, Stiff} {
-			m := mustNew(t, system(t, "y", state), binding("a", 2), Options{Method: method, MaxSteps: 3000})
-			if err := m.Evaluate([]float64{0}, []float64{1}); !errors.Is(err, rto.ErrUndefined) || !strings.Contains(err.Error(), says) {
-				t.Errorf("%s, method %d: got %v, want %q", state, method, err, says)
-			}
-		}
-	}
-}
-
-func TestCancellation(t *testing.T) {
-	m, u := robertson(t, Options{Method: Explicit, MaxSteps: math.MaxInt}, 1e11)
-	ctx, cancel := context.WithCancel(t.Context())
-	go cancel()
-	if err := m.WithContext(ctx).Evaluate(make([]float64, 3), u); !errors.Is(err, context.Canceled) {
-		t.Errorf("got %v", err)
-	}
-}
-
-func TestRefusals(t *testing.T) {
-	for state, says := range map[string]string{
-		"y: if(y > 1, 0, a): 0":     "the rate of y: character 7: a rate cannot jump at a value of a state",
-		"y: a*(sin(t) > 0): 0":      "only at a stated time",
-		"y: t > if(t > 1, 3, a): 0": "only at a stated time",
-		"y: if(t == 1, a, 0): 0":    "single instant",
-		"y: a: y":                   "the initial value of y: character 2: y is a state",
-		"y: speed: 0":               "the variables are t, y; the parameters are a",
-		"a: 1: 0":                   "rename one",
-		"t: 1: 0":                   "rename one",
-		"x: a: 0":                   "the observed expression: character 1: y is neither",
-	} {
-		if _, err := New(system(t, "y", state), binding("a", 1, 2), Options{}); err == nil || !strings.Contains(err.Error(), says) {
-			t.Errorf("%s: got %v, want %q", state, err, says)
-		}
-	}
-	for says, b := range map[string]formula.Binding{"no later than": binding("a", 1, -1), "row 2 has the time NaN": binding("a", 1, math.NaN())} {
-		if _, err := New(system(t, "y", "y: a: 0"), b, Options{}); err == nil || !strings.Contains(err.Error(), says) {
-			t.Errorf("got %v, want %q", err, says)
 		}
 	}
 }

@@ -6,18 +6,23 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
-// maxLanes is the most steps that are differentiated together.
-const maxLanes = 32
+const (
+	// maxLanes is the most steps that are differentiated together.
+	maxLanes = 32
+	// vectorLanes is the width of the widest vectors. A batch is padded to whole
+	// ones, since a load must wait for a partial store to reach the cache.
+	vectorLanes = 8
+)
 
 // sensitivities carries S = ∂y/∂θ along the recorded steps.
 //
 // The transition of a step is the derivative of its end with respect to its
 // start and to θ. Once the stages are known, the transitions of different steps
-// are independent, so a batch of n steps is computed side by side, in long
-// vector operations. Entry (r, c) for step i is stored at (r·width + c)·n + i.
+// are independent, so a batch of steps is computed side by side, in long vector
+// operations. Entry (r, c) in lane i of n is stored at (r·width + c)·n + i.
 type sensitivities struct {
 	*solver
-	lanes         int
+	lanes, n      int       // the most lanes of a batch, and those of this one
 	batch         []float64 // the transitions of the steps from first up to end
 	first, end    int
 	step, stop    int       // the next of each in the record
@@ -29,7 +34,7 @@ type sensitivities struct {
 func newSensitivities(s *solver) *sensitivities {
 	d, slots := s.d, len(s.slots)
 	// A batch's stages then take about 400 kB at most, and stay in cache.
-	lanes := max(4, min(maxLanes, 4096/(d*s.width())))
+	lanes := max(vectorLanes, min(maxLanes, 4096/(d*s.width())/vectorLanes*vectorLanes))
 	return &sensitivities{
 		solver: s, lanes: lanes, batch: make([]float64, d*s.width()*lanes), opened: make([]float64, (d+len(s.switches))*slots),
 		s: make([]float64, d*slots), spare: make([]float64, d*slots), before: make([]float64, d), after: make([]float64, d),
@@ -74,23 +79,28 @@ func (p *sensitivities) nextBatch(ctx context.Context) error {
 		p.end++
 	}
 	steps := p.steps[p.first:p.end]
-	method, n := p.stepper(steps[0].stiff), len(steps)
+	method, n := p.stepper(steps[0].stiff), (len(steps)+vectorLanes-1)/vectorLanes*vectorLanes
 	nodes := method.nodes()
-	stages, stride := p.stages[steps[0].stages:], len(nodes)*p.d
+	// The padding repeats the last step.
+	var times, sizes [maxLanes]float64
+	var stages [maxLanes]int
+	for i := range n {
+		step := &steps[min(i, len(steps)-1)]
+		times[i], sizes[i], stages[i] = p.start+step.t, step.h, step.stages
+	}
 	for j, c := range nodes {
-		times, sizes := p.inputs[p.time+j*n:][:n], p.inputs[p.dynamics.step+j*n:][:n]
-		for i := range steps {
-			times[i], sizes[i] = p.start+(steps[i].t+c*steps[i].h), steps[i].h
-		}
+		vec.Axpby(p.inputs[p.time+j*n:][:n], 1, times[:], c, sizes[:])
+		copy(p.inputs[p.dynamics.step+j*n:], sizes[:n])
 		for r, entry := range p.states {
-			series, from := p.inputs[entry+j*n:][:n], stages[j*p.d+r:]
-			for i := range series {
-				series[i] = from[i*stride]
+			series, from := p.inputs[entry+j*n:][:n], p.stages[j*p.d+r:]
+			for i, first := range stages[:n] {
+				series[i] = from[first]
 			}
 		}
 	}
+	p.n = n
 	p.differentiate(1, len(nodes)*n)
-	if !method.transitions(p.batch[:p.d*p.width()*n], n) {
+	if !method.transitions(p.batch[:p.d*p.width()*n], n, len(steps)) {
 		return errSingular
 	}
 	return ctx.Err()
@@ -98,18 +108,20 @@ func (p *sensitivities) nextBatch(ctx context.Context) error {
 
 // carry takes S over the next step.
 func (p *sensitivities) carry() {
-	n, slots, width := p.end-p.first, len(p.slots), p.width()
+	n, slots, width := p.n, len(p.slots), p.width()
 	for r := range p.d {
 		row, transition := p.spare[r*slots:][:slots], p.batch[r*width*n+p.step-p.first:]
-		clear(row)
-		for k, slot := range p.driving {
-			row[slot] = transition[(p.d+k)*n]
+		for j, value := range p.s[:slots] {
+			row[j] = transition[0] * value
 		}
-		for c := range p.d {
+		for c := 1; c < p.d; c++ {
 			factor := transition[c*n]
 			for j, value := range p.s[c*slots:][:slots] {
 				row[j] += factor * value
 			}
+		}
+		for k, slot := range p.driving {
+			row[slot] += transition[(p.d+k)*n]
 		}
 	}
 	p.s, p.spare = p.spare, p.s
@@ -126,72 +138,4 @@ func (p *sensitivities) jump(at stop) {
 			p.s[r*slots+j] += (p.before[r] - p.after[r]) * motion
 		}
 	}
-}
-
-// transitions differentiates each stage in turn: Xᵢ = [I 0] + Σ aᵢⱼ·Kⱼ, and
-// Kᵢ = h·∂f/∂y·Xᵢ + [0 h·∂f/∂θ]. The transition is the X after the last.
-func (e *explicit) transitions(x []float64, n int) bool {
-	size, row := len(x), e.width()*n
-	if len(e.work) < (1+explicitStages)*size {
-		e.work = make([]float64, (1+explicitStages)*cap(x))
-	}
-	identity, ks := e.work[:size], e.work[size:][:explicitStages*size]
-	clear(e.work[:(1+explicitStages)*size])
-	for r := range e.d {
-		for i := range n {
-			identity[r*row+r*n+i] = 1
-		}
-	}
-	copy(x, identity)
-	for i := range explicitStages {
-		k := ks[i*size:]
-		for j, at := range e.inSlots {
-			copy(k[at.row*row+at.column*n:][:n], e.inSlot(j)[i*n:])
-		}
-		for j, at := range e.inStates {
-			addProducts(k[at.row*row:][:row], x[at.column*row:], e.inState(j)[i*n:][:n])
-		}
-		vec.AddRows(x, identity, ks, size, explicitA[i+1][:i+1])
-	}
-	return true
-}
-
-// addProducts adds to each row of dst that of x, times factors entry by entry.
-func addProducts(dst, x, factors []float64) {
-	for first := 0; first < len(dst); first += len(factors) {
-		dst, x := dst[first:][:len(factors)], x[first:][:len(factors)]
-		for i, factor := range factors {
-			dst[i] += factor * x[i]
-		}
-	}
-}
-
-// transitions solves the same equations as the explicit method's, which here
-// couple the stages, for one step at a time.
-func (m *radau) transitions(dst []float64, n int) bool {
-	d, width, x := m.d, m.width(), m.change
-	for lane := range n {
-		if !m.factorNewton(lane, n) {
-			return false
-		}
-		for c := range width {
-			clear(x)
-			for i, a := range &radauA {
-				if c < d {
-					x[i*d+c] = 1
-				}
-				for k, at := range m.inSlots {
-					if at.column == c {
-						slopes := m.inSlot(k)[lane:]
-						x[i*d+at.row] = a[0]*slopes[0] + a[1]*slopes[n] + a[2]*slopes[2*n]
-					}
-				}
-			}
-			m.newton.Solve(x)
-			for r, value := range x[(radauStages-1)*d:] {
-				dst[(r*width+c)*n+lane] = value
-			}
-		}
-	}
-	return true
 }

@@ -27,9 +27,9 @@ type stepper interface {
 	// at each stage in stages. It returns the square of the error, in units of
 	// what is allowed.
 	try(next, stages []float64, s *state, h, blur float64) float64
-	// transitions stores the derivatives of n steps, whose stages the field has
-	// differentiated; see [sensitivities].
-	transitions(dst []float64, n int) bool
+	// transitions stores the derivatives of some steps, in n lanes, whose stages
+	// the field has differentiated; see [sensitivities].
+	transitions(dst []float64, n, steps int) bool
 }
 
 // A record is the accepted steps of all subjects, kept for their derivatives.
@@ -174,7 +174,7 @@ func (s *solver) attempt(h, arrival, grain float64) (accepted bool) {
 	}
 	// A step that a stop cut short says nothing against the longer one.
 	if factor < 1 || h*factor > s.h || math.IsInf(s.h, 1) {
-		s.h = larger(h*factor, min(s.h, 16*grain))
+		s.h = h * factor
 	}
 	s.stages = s.stages[:first+size]
 	s.steps = append(s.steps, step{s.now.t, h, first, s.stiff, s.fresh})
@@ -185,7 +185,8 @@ func (s *solver) attempt(h, arrival, grain float64) (accepted bool) {
 	return true
 }
 
-// watch turns to the stiff method if stability keeps limiting the explicit one.
+// watch turns to the stiff method if stability keeps limiting the explicit one, or
+// as a last resort if that will not arrive within the bound.
 func (s *solver) watch(h, horizon float64) {
 	const (
 		patience = 15 // Hairer's count of strained steps
@@ -200,7 +201,8 @@ func (s *solver) watch(h, horizon float64) {
 	} else {
 		s.strain = max(0, s.strain-1)
 	}
-	if s.strain >= patience {
+	doomed := 2*s.tries > s.options.MaxSteps && horizon-s.now.t > float64(s.options.MaxSteps)*h
+	if s.strain >= patience || doomed {
 		s.stiff, s.fresh = true, true
 	}
 }

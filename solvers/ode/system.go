@@ -58,10 +58,11 @@ const (
 
 // The defaults of [Options].
 const (
-	// DefaultTolerance keeps the error of two Lotka-Volterra cycles under 1e-5,
-	// which is far below the noise of most data.
-	DefaultTolerance = 1e-7
-	// DefaultMaxSteps is a hundred times what Robertson's problem takes to
+	// DefaultTolerance leaves a relative error of up to 1.4e-5 after two
+	// Lotka-Volterra cycles, far below the noise of most data. 1e-7 leaves
+	// 2e-7, and takes 1.4 times as long.
+	DefaultTolerance = 1e-6
+	// DefaultMaxSteps is over a hundred times what Robertson's problem takes to
 	// t = 10¹¹, and gives up within a fraction of a second.
 	DefaultMaxSteps = 100_000
 )

@@ -11,6 +11,8 @@ import (
 var vecKernels = []kernel{
 	{"exp", "dst, x []float64", "", exp},
 	{"axpby", "dst []float64, a float64, x []float64, b float64, y []float64", "", axpby},
+	{"mul", "dst, x, y []float64", "", mul},
+	{"addProducts", "rows int, dst, x, factors []float64", "", addProducts},
 	{"scaledSum", "a float64, x []float64", "float64", scaledSum},
 	{"dot", "x, y []float64", "float64", func(w isa) {
 		Store(w.dot(length("x"), base("x"), base("y")), ReturnIndex(0))
@@ -78,6 +80,34 @@ func axpby(w isa) {
 		v := w.do(VMULPD, c.operand(in[1], i), b)
 		VFMADD231PD(c.operand(in[0], i), a, v)
 		return v
+	})
+}
+
+func mul(w isa) {
+	w.elementwise([]string{"x", "y"}, func(c chunk, in []Mem, i int) vector {
+		return w.do(VMULPD, c.operand(in[0], i), c.load(in[1], i))
+	})
+}
+
+// addProducts keeps some factors in registers while the rows pass.
+func addProducts(w isa) {
+	dst, x, factors, step := base("dst"), base("x"), base("factors"), length("factors")
+	SHLQ(U8(3), step)
+	w.sweep(length("factors"), []int{4, 3, 2, 1}, []reg.Register{dst, x, factors}, func(c chunk) {
+		var held []vector
+		for i := range c.vectors {
+			held = append(held, c.load(at(factors), i))
+		}
+		to, from := clone(dst), clone(x)
+		repeat(integer("rows"), 1, func() {
+			for i, factor := range held {
+				sum := c.load(at(to), i)
+				VFMADD231PD(c.operand(at(from), i), factor, sum)
+				c.store(sum, at(to), i)
+			}
+			ADDQ(step, to)
+			ADDQ(step, from)
+		})
 	})
 }
 

@@ -80,11 +80,35 @@ func (f *LU) Solve(x []float64) {
 	for k, pivot := range f.pivots {
 		x[k], x[pivot] = x[pivot], x[k]
 	}
+	if n <= panel {
+		solveSmall(a, x[:n])
+		return
+	}
 	for i := 1; i < n; i++ {
 		x[i] -= vec.Dot(a[i*n:i*n+i], x[:i])
 	}
 	for i := n - 1; i >= 0; i-- {
 		x[i] = (x[i] - vec.Dot(a[i*n+i+1:(i+1)*n], x[i+1:n])) / a[i*n+i]
+	}
+}
+
+// solveSmall substitutes without vector loads, each of which would wait for the
+// entry of x just stored.
+func solveSmall(a, x []float64) {
+	n := len(x)
+	for i := 1; i < n; i++ {
+		sum := x[i]
+		for j, factor := range a[i*n:][:i] {
+			sum -= factor * x[j]
+		}
+		x[i] = sum
+	}
+	for i := n - 1; i >= 0; i-- {
+		row, sum := a[i*n:][:n], x[i]
+		for j := n - 1; j > i; j-- {
+			sum -= row[j] * x[j]
+		}
+		x[i] = sum / row[i]
 	}
 }
 

@@ -41,6 +41,40 @@ func axpby(level cpu.Level, dst []float64, a float64, x []float64, b float64, y 
 }
 
 //go:noescape
+func mulAVX2(dst, x, y []float64)
+
+//go:noescape
+func mulAVX512(dst, x, y []float64)
+
+func mul(level cpu.Level, dst, x, y []float64) {
+	switch level {
+	case cpu.AVX2:
+		mulAVX2(dst, x, y)
+	case cpu.AVX512:
+		mulAVX512(dst, x, y)
+	default:
+		mulPortable(dst, x, y)
+	}
+}
+
+//go:noescape
+func addProductsAVX2(rows int, dst, x, factors []float64)
+
+//go:noescape
+func addProductsAVX512(rows int, dst, x, factors []float64)
+
+func addProducts(level cpu.Level, rows int, dst, x, factors []float64) {
+	switch level {
+	case cpu.AVX2:
+		addProductsAVX2(rows, dst, x, factors)
+	case cpu.AVX512:
+		addProductsAVX512(rows, dst, x, factors)
+	default:
+		addProductsPortable(rows, dst, x, factors)
+	}
+}
+
+//go:noescape
 func scaledSumAVX2(a float64, x []float64) float64
 
 //go:noescape

@@ -1006,6 +1006,491 @@ done24:
 	VZEROUPPER
 	RET
 
+// func mulAVX2(dst []float64, x []float64, y []float64)
+// Requires: AVX
+TEXT ·mulAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	CMPQ BX, $0x00000010
+	JL   done26
+
+loop25:
+	VMOVUPD (DX), Y0
+	VMULPD  (CX), Y0, Y0
+	VMOVUPD 32(DX), Y1
+	VMULPD  32(CX), Y1, Y1
+	VMOVUPD 64(DX), Y2
+	VMULPD  64(CX), Y2, Y2
+	VMOVUPD 96(DX), Y3
+	VMULPD  96(CX), Y3, Y3
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x00000010, BX
+	CMPQ    BX, $0x00000010
+	JGE     loop25
+
+done26:
+	CMPQ BX, $0x00000004
+	JL   done28
+
+loop27:
+	VMOVUPD (DX), Y0
+	VMULPD  (CX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000020, DX
+	SUBQ    $0x00000004, BX
+	CMPQ    BX, $0x00000004
+	JGE     loop27
+
+done28:
+	TESTQ      BX, BX
+	JZ         done29
+	LEAQ       masks<>+24(SB), SI
+	NEGQ       BX
+	LEAQ       (SI)(BX*8), BX
+	VMOVUPD    (BX), Y0
+	VMASKMOVPD (CX), Y0, Y0
+	VMOVUPD    (BX), Y1
+	VMASKMOVPD (DX), Y1, Y1
+	VMULPD     Y0, Y1, Y0
+	VMOVUPD    (BX), Y1
+	VMASKMOVPD Y0, Y1, (AX)
+
+done29:
+	VZEROUPPER
+	RET
+
+// func mulAVX512(dst []float64, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·mulAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	CMPQ BX, $0x00000020
+	JL   done31
+
+loop30:
+	VMOVUPD (DX), Z0
+	VMULPD  (CX), Z0, Z0
+	VMOVUPD 64(DX), Z1
+	VMULPD  64(CX), Z1, Z1
+	VMOVUPD 128(DX), Z2
+	VMULPD  128(CX), Z2, Z2
+	VMOVUPD 192(DX), Z3
+	VMULPD  192(CX), Z3, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000100, DX
+	SUBQ    $0x00000020, BX
+	CMPQ    BX, $0x00000020
+	JGE     loop30
+
+done31:
+	CMPQ BX, $0x00000008
+	JL   done33
+
+loop32:
+	VMOVUPD (DX), Z0
+	VMULPD  (CX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x00000008, BX
+	CMPQ    BX, $0x00000008
+	JGE     loop32
+
+done33:
+	TESTQ     BX, BX
+	JZ        done34
+	LEAQ      opmasks<>+0(SB), SI
+	KMOVB     (SI)(BX*1), K1
+	VMOVUPD.Z (CX), K1, Z0
+	VMOVUPD.Z (DX), K1, Z1
+	VMULPD    Z0, Z1, Z0
+	VMOVUPD   Z0, K1, (AX)
+
+done34:
+	VZEROUPPER
+	RET
+
+// func addProductsAVX2(rows int, dst []float64, x []float64, factors []float64)
+// Requires: AVX, FMA3
+TEXT ·addProductsAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+8(FP), AX
+	MOVQ x_base+32(FP), CX
+	MOVQ factors_base+56(FP), DX
+	MOVQ factors_len+64(FP), BX
+	SHLQ $0x03, BX
+	MOVQ factors_len+64(FP), SI
+	CMPQ SI, $0x00000010
+	JL   done36
+
+loop35:
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	MOVQ    AX, DI
+	MOVQ    CX, R8
+	MOVQ    rows+0(FP), R9
+	CMPQ    R9, $0x00000001
+	JL      done38
+
+loop37:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (R8), Y0, Y4
+	VMOVUPD     Y4, (DI)
+	VMOVUPD     32(DI), Y4
+	VFMADD231PD 32(R8), Y1, Y4
+	VMOVUPD     Y4, 32(DI)
+	VMOVUPD     64(DI), Y4
+	VFMADD231PD 64(R8), Y2, Y4
+	VMOVUPD     Y4, 64(DI)
+	VMOVUPD     96(DI), Y4
+	VFMADD231PD 96(R8), Y3, Y4
+	VMOVUPD     Y4, 96(DI)
+	ADDQ        BX, DI
+	ADDQ        BX, R8
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
+	JGE         loop37
+
+done38:
+	ADDQ $0x00000080, AX
+	ADDQ $0x00000080, CX
+	ADDQ $0x00000080, DX
+	SUBQ $0x00000010, SI
+	CMPQ SI, $0x00000010
+	JGE  loop35
+
+done36:
+	CMPQ SI, $0x0000000c
+	JL   done40
+
+loop39:
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	MOVQ    AX, DI
+	MOVQ    CX, R8
+	MOVQ    rows+0(FP), R9
+	CMPQ    R9, $0x00000001
+	JL      done42
+
+loop41:
+	VMOVUPD     (DI), Y3
+	VFMADD231PD (R8), Y0, Y3
+	VMOVUPD     Y3, (DI)
+	VMOVUPD     32(DI), Y3
+	VFMADD231PD 32(R8), Y1, Y3
+	VMOVUPD     Y3, 32(DI)
+	VMOVUPD     64(DI), Y3
+	VFMADD231PD 64(R8), Y2, Y3
+	VMOVUPD     Y3, 64(DI)
+	ADDQ        BX, DI
+	ADDQ        BX, R8
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
+	JGE         loop41
+
+done42:
+	ADDQ $0x00000060, AX
+	ADDQ $0x00000060, CX
+	ADDQ $0x00000060, DX
+	SUBQ $0x0000000c, SI
+	CMPQ SI, $0x0000000c
+	JGE  loop39
+
+done40:
+	CMPQ SI, $0x00000008
+	JL   done44
+
+loop43:
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	MOVQ    AX, DI
+	MOVQ    CX, R8
+	MOVQ    rows+0(FP), R9
+	CMPQ    R9, $0x00000001
+	JL      done46
+
+loop45:
+	VMOVUPD     (DI), Y2
+	VFMADD231PD (R8), Y0, Y2
+	VMOVUPD     Y2, (DI)
+	VMOVUPD     32(DI), Y2
+	VFMADD231PD 32(R8), Y1, Y2
+	VMOVUPD     Y2, 32(DI)
+	ADDQ        BX, DI
+	ADDQ        BX, R8
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
+	JGE         loop45
+
+done46:
+	ADDQ $0x00000040, AX
+	ADDQ $0x00000040, CX
+	ADDQ $0x00000040, DX
+	SUBQ $0x00000008, SI
+	CMPQ SI, $0x00000008
+	JGE  loop43
+
+done44:
+	CMPQ SI, $0x00000004
+	JL   done48
+
+loop47:
+	VMOVUPD (DX), Y0
+	MOVQ    AX, DI
+	MOVQ    CX, R8
+	MOVQ    rows+0(FP), R9
+	CMPQ    R9, $0x00000001
+	JL      done50
+
+loop49:
+	VMOVUPD     (DI), Y1
+	VFMADD231PD (R8), Y0, Y1
+	VMOVUPD     Y1, (DI)
+	ADDQ        BX, DI
+	ADDQ        BX, R8
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
+	JGE         loop49
+
+done50:
+	ADDQ $0x00000020, AX
+	ADDQ $0x00000020, CX
+	ADDQ $0x00000020, DX
+	SUBQ $0x00000004, SI
+	CMPQ SI, $0x00000004
+	JGE  loop47
+
+done48:
+	TESTQ      SI, SI
+	JZ         done51
+	LEAQ       masks<>+24(SB), DI
+	NEGQ       SI
+	LEAQ       (DI)(SI*8), SI
+	VMOVUPD    (SI), Y0
+	VMASKMOVPD (DX), Y0, Y0
+	MOVQ       CX, CX
+	MOVQ       rows+0(FP), DX
+	CMPQ       DX, $0x00000001
+	JL         done53
+
+loop52:
+	VMOVUPD     (SI), Y1
+	VMASKMOVPD  (AX), Y1, Y1
+	VMOVUPD     (SI), Y2
+	VMASKMOVPD  (CX), Y2, Y2
+	VFMADD231PD Y2, Y0, Y1
+	VMOVUPD     (SI), Y2
+	VMASKMOVPD  Y1, Y2, (AX)
+	ADDQ        BX, AX
+	ADDQ        BX, CX
+	SUBQ        $0x00000001, DX
+	CMPQ        DX, $0x00000001
+	JGE         loop52
+
+done53:
+done51:
+	VZEROUPPER
+	RET
+
+// func addProductsAVX512(rows int, dst []float64, x []float64, factors []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addProductsAVX512(SB), NOSPLIT, $0-80
+	MOVQ dst_base+8(FP), AX
+	MOVQ x_base+32(FP), CX
+	MOVQ factors_base+56(FP), DX
+	MOVQ factors_len+64(FP), BX
+	SHLQ $0x03, BX
+	MOVQ factors_len+64(FP), SI
+	CMPQ SI, $0x00000020
+	JL   done55
+
+loop54:
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	MOVQ    AX, DI
+	MOVQ    CX, R8
+	MOVQ    rows+0(FP), R9
+	CMPQ    R9, $0x00000001
+	JL      done57
+
+loop56:
+	VMOVUPD     (DI), Z4
+	VFMADD231PD (R8), Z0, Z4
+	VMOVUPD     Z4, (DI)
+	VMOVUPD     64(DI), Z4
+	VFMADD231PD 64(R8), Z1, Z4
+	VMOVUPD     Z4, 64(DI)
+	VMOVUPD     128(DI), Z4
+	VFMADD231PD 128(R8), Z2, Z4
+	VMOVUPD     Z4, 128(DI)
+	VMOVUPD     192(DI), Z4
+	VFMADD231PD 192(R8), Z3, Z4
+	VMOVUPD     Z4, 192(DI)
+	ADDQ        BX, DI
+	ADDQ        BX, R8
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
+	JGE         loop56
+
+done57:
+	ADDQ $0x00000100, AX
+	ADDQ $0x00000100, CX
+	ADDQ $0x00000100, DX
+	SUBQ $0x00000020, SI
+	CMPQ SI, $0x00000020
+	JGE  loop54
+
+done55:
+	CMPQ SI, $0x00000018
+	JL   done59
+
+loop58:
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	MOVQ    AX, DI
+	MOVQ    CX, R8
+	MOVQ    rows+0(FP), R9
+	CMPQ    R9, $0x00000001
+	JL      done61
+
+loop60:
+	VMOVUPD     (DI), Z3
+	VFMADD231PD (R8), Z0, Z3
+	VMOVUPD     Z3, (DI)
+	VMOVUPD     64(DI), Z3
+	VFMADD231PD 64(R8), Z1, Z3
+	VMOVUPD     Z3, 64(DI)
+	VMOVUPD     128(DI), Z3
+	VFMADD231PD 128(R8), Z2, Z3
+	VMOVUPD     Z3, 128(DI)
+	ADDQ        BX, DI
+	ADDQ        BX, R8
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
+	JGE         loop60
+
+done61:
+	ADDQ $0x000000c0, AX
+	ADDQ $0x000000c0, CX
+	ADDQ $0x000000c0, DX
+	SUBQ $0x00000018, SI
+	CMPQ SI, $0x00000018
+	JGE  loop58
+
+done59:
+	CMPQ SI, $0x00000010
+	JL   done63
+
+loop62:
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	MOVQ    AX, DI
+	MOVQ    CX, R8
+	MOVQ    rows+0(FP), R9
+	CMPQ    R9, $0x00000001
+	JL      done65
+
+loop64:
+	VMOVUPD     (DI), Z2
+	VFMADD231PD (R8), Z0, Z2
+	VMOVUPD     Z2, (DI)
+	VMOVUPD     64(DI), Z2
+	VFMADD231PD 64(R8), Z1, Z2
+	VMOVUPD     Z2, 64(DI)
+	ADDQ        BX, DI
+	ADDQ        BX, R8
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
+	JGE         loop64
+
+done65:
+	ADDQ $0x00000080, AX
+	ADDQ $0x00000080, CX
+	ADDQ $0x00000080, DX
+	SUBQ $0x00000010, SI
+	CMPQ SI, $0x00000010
+	JGE  loop62
+
+done63:
+	CMPQ SI, $0x00000008
+	JL   done67
+
+loop66:
+	VMOVUPD (DX), Z0
+	MOVQ    AX, DI
+	MOVQ    CX, R8
+	MOVQ    rows+0(FP), R9
+	CMPQ    R9, $0x00000001
+	JL      done69
+
+loop68:
+	VMOVUPD     (DI), Z1
+	VFMADD231PD (R8), Z0, Z1
+	VMOVUPD     Z1, (DI)
+	ADDQ        BX, DI
+	ADDQ        BX, R8
+	SUBQ        $0x00000001, R9
+	CMPQ        R9, $0x00000001
+	JGE         loop68
+
+done69:
+	ADDQ $0x00000040, AX
+	ADDQ $0x00000040, CX
+	ADDQ $0x00000040, DX
+	SUBQ $0x00000008, SI
+	CMPQ SI, $0x00000008
+	JGE  loop66
+
+done67:
+	TESTQ     SI, SI
+	JZ        done70
+	LEAQ      opmasks<>+0(SB), DI
+	KMOVB     (DI)(SI*1), K1
+	VMOVUPD.Z (DX), K1, Z0
+	MOVQ      CX, CX
+	MOVQ      rows+0(FP), DX
+	CMPQ      DX, $0x00000001
+	JL        done72
+
+loop71:
+	VMOVUPD.Z   (AX), K1, Z1
+	VMOVUPD.Z   (CX), K1, Z2
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD     Z1, K1, (AX)
+	ADDQ        BX, AX
+	ADDQ        BX, CX
+	SUBQ        $0x00000001, DX
+	CMPQ        DX, $0x00000001
+	JGE         loop71
+
+done72:
+done70:
+	VZEROUPPER
+	RET
+
 // func scaledSumAVX2(a float64, x []float64) float64
 // Requires: AVX, FMA3, SSE2
 TEXT ·scaledSumAVX2(SB), NOSPLIT, $0-40
@@ -1021,9 +1506,9 @@ TEXT ·scaledSumAVX2(SB), NOSPLIT, $0-40
 	VXORPD       Y8, Y8, Y8
 	MOVQ         x_len+16(FP), CX
 	CMPQ         CX, $0x00000020
-	JL           done26
+	JL           done74
 
-loop25:
+loop73:
 	VFMADD231PD (AX), Y0, Y1
 	VFMADD231PD 32(AX), Y0, Y2
 	VFMADD231PD 64(AX), Y0, Y3
@@ -1035,22 +1520,22 @@ loop25:
 	ADDQ        $0x00000100, AX
 	SUBQ        $0x00000020, CX
 	CMPQ        CX, $0x00000020
-	JGE         loop25
+	JGE         loop73
 
-done26:
+done74:
 	CMPQ CX, $0x00000004
-	JL   done28
+	JL   done76
 
-loop27:
+loop75:
 	VFMADD231PD (AX), Y0, Y1
 	ADDQ        $0x00000020, AX
 	SUBQ        $0x00000004, CX
 	CMPQ        CX, $0x00000004
-	JGE         loop27
+	JGE         loop75
 
-done28:
+done76:
 	TESTQ       CX, CX
-	JZ          done29
+	JZ          done77
 	LEAQ        masks<>+24(SB), DX
 	NEGQ        CX
 	LEAQ        (DX)(CX*8), CX
@@ -1058,7 +1543,7 @@ done28:
 	VMASKMOVPD  (AX), Y9, Y9
 	VFMADD231PD Y9, Y0, Y1
 
-done29:
+done77:
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y7, Y3, Y3
@@ -1089,9 +1574,9 @@ TEXT ·scaledSumAVX512(SB), NOSPLIT, $0-40
 	VXORPD       Z8, Z8, Z8
 	MOVQ         x_len+16(FP), CX
 	CMPQ         CX, $0x00000040
-	JL           done31
+	JL           done79
 
-loop30:
+loop78:
 	VFMADD231PD (AX), Z0, Z1
 	VFMADD231PD 64(AX), Z0, Z2
 	VFMADD231PD 128(AX), Z0, Z3
@@ -1103,28 +1588,28 @@ loop30:
 	ADDQ        $0x00000200, AX
 	SUBQ        $0x00000040, CX
 	CMPQ        CX, $0x00000040
-	JGE         loop30
+	JGE         loop78
 
-done31:
+done79:
 	CMPQ CX, $0x00000008
-	JL   done33
+	JL   done81
 
-loop32:
+loop80:
 	VFMADD231PD (AX), Z0, Z1
 	ADDQ        $0x00000040, AX
 	SUBQ        $0x00000008, CX
 	CMPQ        CX, $0x00000008
-	JGE         loop32
+	JGE         loop80
 
-done33:
+done81:
 	TESTQ       CX, CX
-	JZ          done34
+	JZ          done82
 	LEAQ        opmasks<>+0(SB), DX
 	KMOVB       (DX)(CX*1), K1
 	VMOVUPD.Z   (AX), K1, Z9
 	VFMADD231PD Z9, Z0, Z1
 
-done34:
+done82:
 	VADDPD        Z5, Z1, Z1
 	VADDPD        Z6, Z2, Z2
 	VADDPD        Z7, Z3, Z3
@@ -1153,9 +1638,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	CMPQ   AX, $0x00000010
-	JL     done36
+	JL     done84
 
-loop35:
+loop83:
 	VMOVUPD     (CX), Y4
 	VFMADD231PD (DX), Y4, Y0
 	VMOVUPD     32(CX), Y4
@@ -1168,24 +1653,24 @@ loop35:
 	ADDQ        $0x00000080, DX
 	SUBQ        $0x00000010, AX
 	CMPQ        AX, $0x00000010
-	JGE         loop35
+	JGE         loop83
 
-done36:
+done84:
 	CMPQ AX, $0x00000004
-	JL   done38
+	JL   done86
 
-loop37:
+loop85:
 	VMOVUPD     (CX), Y4
 	VFMADD231PD (DX), Y4, Y0
 	ADDQ        $0x00000020, CX
 	ADDQ        $0x00000020, DX
 	SUBQ        $0x00000004, AX
 	CMPQ        AX, $0x00000004
-	JGE         loop37
+	JGE         loop85
 
-done38:
+done86:
 	TESTQ       AX, AX
-	JZ          done39
+	JZ          done87
 	LEAQ        masks<>+24(SB), BX
 	NEGQ        AX
 	LEAQ        (BX)(AX*8), AX
@@ -1195,7 +1680,7 @@ done38:
 	VMASKMOVPD  (CX), Y5, Y5
 	VFMADD231PD Y4, Y5, Y0
 
-done39:
+done87:
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y1, Y0, Y0
@@ -1218,9 +1703,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   AX, $0x00000020
-	JL     done41
+	JL     done89
 
-loop40:
+loop88:
 	VMOVUPD     (CX), Z4
 	VFMADD231PD (DX), Z4, Z0
 	VMOVUPD     64(CX), Z4
@@ -1233,31 +1718,31 @@ loop40:
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x00000020, AX
 	CMPQ        AX, $0x00000020
-	JGE         loop40
+	JGE         loop88
 
-done41:
+done89:
 	CMPQ AX, $0x00000008
-	JL   done43
+	JL   done91
 
-loop42:
+loop90:
 	VMOVUPD     (CX), Z4
 	VFMADD231PD (DX), Z4, Z0
 	ADDQ        $0x00000040, CX
 	ADDQ        $0x00000040, DX
 	SUBQ        $0x00000008, AX
 	CMPQ        AX, $0x00000008
-	JGE         loop42
+	JGE         loop90
 
-done43:
+done91:
 	TESTQ       AX, AX
-	JZ          done44
+	JZ          done92
 	LEAQ        opmasks<>+0(SB), BX
 	KMOVB       (BX)(AX*1), K1
 	VMOVUPD.Z   (DX), K1, Z4
 	VMOVUPD.Z   (CX), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-done44:
+done92:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -1280,9 +1765,9 @@ TEXT ·dotRowsAVX2(SB), NOSPLIT, $0-80
 	MOVQ stride+48(FP), BX
 	SHLQ $0x03, BX
 	CMPQ CX, $0x00000008
-	JL   done46
+	JL   done94
 
-loop45:
+loop93:
 	MOVQ   x_base+56(FP), SI
 	MOVQ   DX, DI
 	LEAQ   (DI)(BX*2), R8
@@ -1299,9 +1784,9 @@ loop45:
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
 	CMPQ   R10, $0x00000004
-	JL     done48
+	JL     done96
 
-loop47:
+loop95:
 	VMOVUPD     (SI), Y8
 	VMOVUPD     (DI), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -1325,11 +1810,11 @@ loop47:
 	ADDQ        $0x00000020, SI
 	SUBQ        $0x00000004, R10
 	CMPQ        R10, $0x00000004
-	JGE         loop47
+	JGE         loop95
 
-done48:
+done96:
 	TESTQ       R10, R10
-	JZ          done49
+	JZ          done97
 	LEAQ        masks<>+24(SB), R11
 	NEGQ        R10
 	LEAQ        (R11)(R10*8), R10
@@ -1360,7 +1845,7 @@ done48:
 	VMASKMOVPD  (R9)(BX*1), Y9, Y9
 	VFMADD231PD Y9, Y8, Y7
 
-done49:
+done97:
 	VUNPCKLPD  Y1, Y0, Y8
 	VUNPCKHPD  Y1, Y0, Y0
 	VADDPD     Y0, Y8, Y8
@@ -1386,13 +1871,13 @@ done49:
 	LEAQ       (DX)(BX*8), DX
 	SUBQ       $0x00000008, CX
 	CMPQ       CX, $0x00000008
-	JGE        loop45
+	JGE        loop93
 
-done46:
+done94:
 	CMPQ CX, $0x00000004
-	JL   done51
+	JL   done99
 
-loop50:
+loop98:
 	MOVQ   x_base+56(FP), SI
 	MOVQ   DX, DI
 	LEAQ   (DI)(BX*2), R8
@@ -1403,9 +1888,9 @@ loop50:
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	CMPQ   R9, $0x00000004
-	JL     done53
+	JL     done101
 
-loop52:
+loop100:
 	VMOVUPD     (SI), Y4
 	VMOVUPD     (DI), Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -1420,11 +1905,11 @@ loop52:
 	ADDQ        $0x00000020, SI
 	SUBQ        $0x00000004, R9
 	CMPQ        R9, $0x00000004
-	JGE         loop52
+	JGE         loop100
 
-done53:
+done101:
 	TESTQ       R9, R9
-	JZ          done54
+	JZ          done102
 	LEAQ        masks<>+24(SB), R10
 	NEGQ        R9
 	LEAQ        (R10)(R9*8), R9
@@ -1443,7 +1928,7 @@ done53:
 	VMASKMOVPD  (R8), Y5, Y5
 	VFMADD231PD Y5, Y4, Y3
 
-done54:
+done102:
 	VUNPCKLPD  Y1, Y0, Y4
 	VUNPCKHPD  Y1, Y0, Y0
 	VADDPD     Y0, Y4, Y4
@@ -1458,13 +1943,13 @@ done54:
 	LEAQ       (DX)(BX*4), DX
 	SUBQ       $0x00000004, CX
 	CMPQ       CX, $0x00000004
-	JGE        loop50
+	JGE        loop98
 
-done51:
+done99:
 	CMPQ CX, $0x00000001
-	JL   done56
+	JL   done104
 
-loop55:
+loop103:
 	MOVQ   x_len+64(FP), SI
 	MOVQ   x_base+56(FP), DI
 	MOVQ   DX, R8
@@ -1473,9 +1958,9 @@ loop55:
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	CMPQ   SI, $0x00000010
-	JL     done58
+	JL     done106
 
-loop57:
+loop105:
 	VMOVUPD     (DI), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VMOVUPD     32(DI), Y4
@@ -1488,24 +1973,24 @@ loop57:
 	ADDQ        $0x00000080, R8
 	SUBQ        $0x00000010, SI
 	CMPQ        SI, $0x00000010
-	JGE         loop57
+	JGE         loop105
 
-done58:
+done106:
 	CMPQ SI, $0x00000004
-	JL   done60
+	JL   done108
 
-loop59:
+loop107:
 	VMOVUPD     (DI), Y4
 	VFMADD231PD (R8), Y4, Y0
 	ADDQ        $0x00000020, DI
 	ADDQ        $0x00000020, R8
 	SUBQ        $0x00000004, SI
 	CMPQ        SI, $0x00000004
-	JGE         loop59
+	JGE         loop107
 
-done60:
+done108:
 	TESTQ       SI, SI
-	JZ          done61
+	JZ          done109
 	LEAQ        masks<>+24(SB), R9
 	NEGQ        SI
 	LEAQ        (R9)(SI*8), SI
@@ -1515,7 +2000,7 @@ done60:
 	VMASKMOVPD  (DI), Y5, Y5
 	VFMADD231PD Y4, Y5, Y0
 
-done61:
+done109:
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y1, Y0, Y0
@@ -1528,9 +2013,9 @@ done61:
 	ADDQ         BX, DX
 	SUBQ         $0x00000001, CX
 	CMPQ         CX, $0x00000001
-	JGE          loop55
+	JGE          loop103
 
-done56:
+done104:
 	VZEROUPPER
 	RET
 
@@ -1543,9 +2028,9 @@ TEXT ·dotRowsAVX512(SB), NOSPLIT, $0-80
 	MOVQ stride+48(FP), BX
 	SHLQ $0x03, BX
 	CMPQ CX, $0x00000008
-	JL   done63
+	JL   done111
 
-loop62:
+loop110:
 	MOVQ   x_base+56(FP), SI
 	MOVQ   DX, DI
 	LEAQ   (DI)(BX*2), R8
@@ -1562,9 +2047,9 @@ loop62:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	CMPQ   R10, $0x00000008
-	JL     done65
+	JL     done113
 
-loop64:
+loop112:
 	VMOVUPD     (SI), Z8
 	VMOVUPD     (DI), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -1588,11 +2073,11 @@ loop64:
 	ADDQ        $0x00000040, SI
 	SUBQ        $0x00000008, R10
 	CMPQ        R10, $0x00000008
-	JGE         loop64
+	JGE         loop112
 
-done65:
+done113:
 	TESTQ       R10, R10
-	JZ          done66
+	JZ          done114
 	LEAQ        opmasks<>+0(SB), R11
 	KMOVB       (R11)(R10*1), K1
 	VMOVUPD.Z   (SI), K1, Z8
@@ -1613,7 +2098,7 @@ done65:
 	VMOVUPD.Z   (R9)(BX*1), K1, Z9
 	VFMADD231PD Z9, Z8, Z7
 
-done66:
+done114:
 	VUNPCKLPD     Z1, Z0, Z8
 	VUNPCKHPD     Z1, Z0, Z0
 	VADDPD        Z0, Z8, Z8
@@ -1647,13 +2132,13 @@ done66:
 	LEAQ          (DX)(BX*8), DX
 	SUBQ          $0x00000008, CX
 	CMPQ          CX, $0x00000008
-	JGE           loop62
+	JGE           loop110
 
-done63:
+done111:
 	CMPQ CX, $0x00000004
-	JL   done68
+	JL   done116
 
-loop67:
+loop115:
 	MOVQ   x_base+56(FP), SI
 	MOVQ   DX, DI
 	LEAQ   (DI)(BX*2), R8
@@ -1664,9 +2149,9 @@ loop67:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   R9, $0x00000008
-	JL     done70
+	JL     done118
 
-loop69:
+loop117:
 	VMOVUPD     (SI), Z4
 	VMOVUPD     (DI), Z5
 	VFMADD231PD Z5, Z4, Z0
@@ -1681,11 +2166,11 @@ loop69:
 	ADDQ        $0x00000040, SI
 	SUBQ        $0x00000008, R9
 	CMPQ        R9, $0x00000008
-	JGE         loop69
+	JGE         loop117
 
-done70:
+done118:
 	TESTQ       R9, R9
-	JZ          done71
+	JZ          done119
 	LEAQ        opmasks<>+0(SB), R10
 	KMOVB       (R10)(R9*1), K1
 	VMOVUPD.Z   (SI), K1, Z4
@@ -1698,7 +2183,7 @@ done70:
 	VMOVUPD.Z   (R8), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-done71:
+done119:
 	VUNPCKLPD     Z1, Z0, Z4
 	VUNPCKHPD     Z1, Z0, Z0
 	VADDPD        Z0, Z4, Z4
@@ -1717,13 +2202,13 @@ done71:
 	LEAQ          (DX)(BX*4), DX
 	SUBQ          $0x00000004, CX
 	CMPQ          CX, $0x00000004
-	JGE           loop67
+	JGE           loop115
 
-done68:
+done116:
 	CMPQ CX, $0x00000001
-	JL   done73
+	JL   done121
 
-loop72:
+loop120:
 	MOVQ   x_len+64(FP), SI
 	MOVQ   x_base+56(FP), DI
 	MOVQ   DX, R8
@@ -1732,9 +2217,9 @@ loop72:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	CMPQ   SI, $0x00000020
-	JL     done75
+	JL     done123
 
-loop74:
+loop122:
 	VMOVUPD     (DI), Z4
 	VFMADD231PD (R8), Z4, Z0
 	VMOVUPD     64(DI), Z4
@@ -1747,31 +2232,31 @@ loop74:
 	ADDQ        $0x00000100, R8
 	SUBQ        $0x00000020, SI
 	CMPQ        SI, $0x00000020
-	JGE         loop74
+	JGE         loop122
 
-done75:
+done123:
 	CMPQ SI, $0x00000008
-	JL   done77
+	JL   done125
 
-loop76:
+loop124:
 	VMOVUPD     (DI), Z4
 	VFMADD231PD (R8), Z4, Z0
 	ADDQ        $0x00000040, DI
 	ADDQ        $0x00000040, R8
 	SUBQ        $0x00000008, SI
 	CMPQ        SI, $0x00000008
-	JGE         loop76
+	JGE         loop124
 
-done77:
+done125:
 	TESTQ       SI, SI
-	JZ          done78
+	JZ          done126
 	LEAQ        opmasks<>+0(SB), R9
 	KMOVB       (R9)(SI*1), K1
 	VMOVUPD.Z   (R8), K1, Z4
 	VMOVUPD.Z   (DI), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-done78:
+done126:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -1786,9 +2271,9 @@ done78:
 	ADDQ          BX, DX
 	SUBQ          $0x00000001, CX
 	CMPQ          CX, $0x00000001
-	JGE           loop72
+	JGE           loop120
 
-done73:
+done121:
 	VZEROUPPER
 	RET
 
@@ -1817,9 +2302,9 @@ TEXT ·dotTileAVX2(SB), NOSPLIT, $0-104
 	VXORPD Y10, Y10, Y10
 	VXORPD Y11, Y11, Y11
 	CMPQ   DI, $0x00000004
-	JL     done80
+	JL     done128
 
-loop79:
+loop127:
 	VMOVUPD     (AX), Y12
 	VMOVUPD     (AX)(CX*1), Y13
 	VMOVUPD     (AX)(CX*2), Y14
@@ -1844,11 +2329,11 @@ loop79:
 	ADDQ        $0x00000020, SI
 	SUBQ        $0x00000004, DI
 	CMPQ        DI, $0x00000004
-	JGE         loop79
+	JGE         loop127
 
-done80:
+done128:
 	TESTQ       DI, DI
-	JZ          done81
+	JZ          done129
 	LEAQ        masks<>+24(SB), R8
 	NEGQ        DI
 	LEAQ        (R8)(DI*8), DI
@@ -1879,7 +2364,7 @@ done80:
 	VFMADD231PD Y15, Y13, Y7
 	VFMADD231PD Y15, Y14, Y11
 
-done81:
+done129:
 	MOVQ       c_base+72(FP), AX
 	MOVQ       ldc+96(FP), CX
 	SHLQ       $0x03, CX
@@ -1944,9 +2429,9 @@ TEXT ·dotTileAVX512(SB), NOSPLIT, $0-104
 	VXORPD Z10, Z10, Z10
 	VXORPD Z11, Z11, Z11
 	CMPQ   DI, $0x00000008
-	JL     done83
+	JL     done131
 
-loop82:
+loop130:
 	VMOVUPD     (AX), Z12
 	VMOVUPD     (AX)(CX*1), Z13
 	VMOVUPD     (AX)(CX*2), Z14
@@ -1971,11 +2456,11 @@ loop82:
 	ADDQ        $0x00000040, SI
 	SUBQ        $0x00000008, DI
 	CMPQ        DI, $0x00000008
-	JGE         loop82
+	JGE         loop130
 
-done83:
+done131:
 	TESTQ       DI, DI
-	JZ          done84
+	JZ          done132
 	LEAQ        opmasks<>+0(SB), R8
 	KMOVB       (R8)(DI*1), K1
 	VMOVUPD.Z   (AX), K1, Z12
@@ -1998,7 +2483,7 @@ done83:
 	VFMADD231PD Z15, Z13, Z7
 	VFMADD231PD Z15, Z14, Z11
 
-done84:
+done132:
 	MOVQ          c_base+72(FP), AX
 	MOVQ          ldc+96(FP), CX
 	SHLQ          $0x03, CX
@@ -2061,9 +2546,9 @@ TEXT ·addRowsAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSD alpha+48(FP), Y0
 	MOVQ         dst_len+8(FP), SI
 	CMPQ         SI, $0x00000020
-	JL           done86
+	JL           done134
 
-loop85:
+loop133:
 	MOVQ   c_base+88(FP), DI
 	MOVQ   c_len+96(FP), R8
 	VXORPD Y1, Y1, Y1
@@ -2076,9 +2561,9 @@ loop85:
 	VXORPD Y8, Y8, Y8
 	MOVQ   DX, R9
 	CMPQ   R8, $0x00000001
-	JL     done88
+	JL     done136
 
-loop87:
+loop135:
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -2092,9 +2577,9 @@ loop87:
 	ADDQ         BX, R9
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop87
+	JGE          loop135
 
-done88:
+done136:
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (AX)
 	VFMADD213PD 32(CX), Y0, Y2
@@ -2116,22 +2601,22 @@ done88:
 	ADDQ        $0x00000100, DX
 	SUBQ        $0x00000020, SI
 	CMPQ        SI, $0x00000020
-	JGE         loop85
+	JGE         loop133
 
-done86:
+done134:
 	CMPQ SI, $0x00000008
-	JL   done90
+	JL   done138
 
-loop89:
+loop137:
 	MOVQ   c_base+88(FP), DI
 	MOVQ   c_len+96(FP), R8
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   DX, R9
 	CMPQ   R8, $0x00000001
-	JL     done92
+	JL     done140
 
-loop91:
+loop139:
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  (R9), Y3, Y1
 	VFMADD231PD  32(R9), Y3, Y2
@@ -2139,9 +2624,9 @@ loop91:
 	ADDQ         BX, R9
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop91
+	JGE          loop139
 
-done92:
+done140:
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (AX)
 	VFMADD213PD 32(CX), Y0, Y2
@@ -2151,30 +2636,30 @@ done92:
 	ADDQ        $0x00000040, DX
 	SUBQ        $0x00000008, SI
 	CMPQ        SI, $0x00000008
-	JGE         loop89
+	JGE         loop137
 
-done90:
+done138:
 	CMPQ SI, $0x00000004
-	JL   done94
+	JL   done142
 
-loop93:
+loop141:
 	MOVQ   c_base+88(FP), DI
 	MOVQ   c_len+96(FP), R8
 	VXORPD Y1, Y1, Y1
 	MOVQ   DX, R9
 	CMPQ   R8, $0x00000001
-	JL     done96
+	JL     done144
 
-loop95:
+loop143:
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  (R9), Y2, Y1
 	ADDQ         $0x08, DI
 	ADDQ         BX, R9
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop95
+	JGE          loop143
 
-done96:
+done144:
 	VFMADD213PD (CX), Y0, Y1
 	VMOVUPD     Y1, (AX)
 	ADDQ        $0x00000020, AX
@@ -2182,11 +2667,11 @@ done96:
 	ADDQ        $0x00000020, DX
 	SUBQ        $0x00000004, SI
 	CMPQ        SI, $0x00000004
-	JGE         loop93
+	JGE         loop141
 
-done94:
+done142:
 	TESTQ  SI, SI
-	JZ     done97
+	JZ     done145
 	LEAQ   masks<>+24(SB), DI
 	NEGQ   SI
 	LEAQ   (DI)(SI*8), SI
@@ -2194,9 +2679,9 @@ done94:
 	MOVQ   c_len+96(FP), R8
 	VXORPD Y1, Y1, Y1
 	CMPQ   R8, $0x00000001
-	JL     done99
+	JL     done147
 
-loop98:
+loop146:
 	VMOVUPD      (SI), Y2
 	VMASKMOVPD   (DX), Y2, Y2
 	VBROADCASTSD (DI), Y3
@@ -2205,16 +2690,16 @@ loop98:
 	ADDQ         BX, DX
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop98
+	JGE          loop146
 
-done99:
+done147:
 	VMOVUPD     (SI), Y2
 	VMASKMOVPD  (CX), Y2, Y2
 	VFMADD213PD Y2, Y0, Y1
 	VMOVUPD     (SI), Y0
 	VMASKMOVPD  Y1, Y0, (AX)
 
-done97:
+done145:
 	VZEROUPPER
 	RET
 
@@ -2229,9 +2714,9 @@ TEXT ·addRowsAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSD alpha+48(FP), Z0
 	MOVQ         dst_len+8(FP), SI
 	CMPQ         SI, $0x00000040
-	JL           done101
+	JL           done149
 
-loop100:
+loop148:
 	MOVQ   c_base+88(FP), DI
 	MOVQ   c_len+96(FP), R8
 	VXORPD Z1, Z1, Z1
@@ -2244,9 +2729,9 @@ loop100:
 	VXORPD Z8, Z8, Z8
 	MOVQ   DX, R9
 	CMPQ   R8, $0x00000001
-	JL     done103
+	JL     done151
 
-loop102:
+loop150:
 	VBROADCASTSD (DI), Z9
 	VFMADD231PD  (R9), Z9, Z1
 	VFMADD231PD  64(R9), Z9, Z2
@@ -2260,9 +2745,9 @@ loop102:
 	ADDQ         BX, R9
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop102
+	JGE          loop150
 
-done103:
+done151:
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (AX)
 	VFMADD213PD 64(CX), Z0, Z2
@@ -2284,22 +2769,22 @@ done103:
 	ADDQ        $0x00000200, DX
 	SUBQ        $0x00000040, SI
 	CMPQ        SI, $0x00000040
-	JGE         loop100
+	JGE         loop148
 
-done101:
+done149:
 	CMPQ SI, $0x00000010
-	JL   done105
+	JL   done153
 
-loop104:
+loop152:
 	MOVQ   c_base+88(FP), DI
 	MOVQ   c_len+96(FP), R8
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	MOVQ   DX, R9
 	CMPQ   R8, $0x00000001
-	JL     done107
+	JL     done155
 
-loop106:
+loop154:
 	VBROADCASTSD (DI), Z3
 	VFMADD231PD  (R9), Z3, Z1
 	VFMADD231PD  64(R9), Z3, Z2
@@ -2307,9 +2792,9 @@ loop106:
 	ADDQ         BX, R9
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop106
+	JGE          loop154
 
-done107:
+done155:
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (AX)
 	VFMADD213PD 64(CX), Z0, Z2
@@ -2319,30 +2804,30 @@ done107:
 	ADDQ        $0x00000080, DX
 	SUBQ        $0x00000010, SI
 	CMPQ        SI, $0x00000010
-	JGE         loop104
+	JGE         loop152
 
-done105:
+done153:
 	CMPQ SI, $0x00000008
-	JL   done109
+	JL   done157
 
-loop108:
+loop156:
 	MOVQ   c_base+88(FP), DI
 	MOVQ   c_len+96(FP), R8
 	VXORPD Z1, Z1, Z1
 	MOVQ   DX, R9
 	CMPQ   R8, $0x00000001
-	JL     done111
+	JL     done159
 
-loop110:
+loop158:
 	VBROADCASTSD (DI), Z2
 	VFMADD231PD  (R9), Z2, Z1
 	ADDQ         $0x08, DI
 	ADDQ         BX, R9
 	SUBQ         $0x00000001, R8
 	CMPQ         R8, $0x00000001
-	JGE          loop110
+	JGE          loop158
 
-done111:
+done159:
 	VFMADD213PD (CX), Z0, Z1
 	VMOVUPD     Z1, (AX)
 	ADDQ        $0x00000040, AX
@@ -2350,20 +2835,20 @@ done111:
 	ADDQ        $0x00000040, DX
 	SUBQ        $0x00000008, SI
 	CMPQ        SI, $0x00000008
-	JGE         loop108
+	JGE         loop156
 
-done109:
+done157:
 	TESTQ  SI, SI
-	JZ     done112
+	JZ     done160
 	LEAQ   opmasks<>+0(SB), DI
 	KMOVB  (DI)(SI*1), K1
 	MOVQ   c_base+88(FP), SI
 	MOVQ   c_len+96(FP), DI
 	VXORPD Z1, Z1, Z1
 	CMPQ   DI, $0x00000001
-	JL     done114
+	JL     done162
 
-loop113:
+loop161:
 	VMOVUPD.Z    (DX), K1, Z2
 	VBROADCASTSD (SI), Z3
 	VFMADD231PD  Z2, Z3, Z1
@@ -2371,14 +2856,14 @@ loop113:
 	ADDQ         BX, DX
 	SUBQ         $0x00000001, DI
 	CMPQ         DI, $0x00000001
-	JGE          loop113
+	JGE          loop161
 
-done114:
+done162:
 	VMOVUPD.Z   (CX), K1, Z2
 	VFMADD213PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (AX)
 
-done112:
+done160:
 	VZEROUPPER
 	RET
 
@@ -2395,9 +2880,9 @@ TEXT ·mulStripAVX2(SB), NOSPLIT, $0-120
 	SHLQ $0x03, SI
 	MOVQ n+0(FP), DI
 	CMPQ DI, $0x00000008
-	JL   done116
+	JL   done164
 
-loop115:
+loop163:
 	MOVQ   a_base+24(FP), R8
 	LEAQ   (R8)(DX*2), R9
 	ADDQ   DX, R9
@@ -2416,9 +2901,9 @@ loop115:
 	VXORPD Y11, Y11, Y11
 	MOVQ   AX, R11
 	CMPQ   R10, $0x00000001
-	JL     done118
+	JL     done166
 
-loop117:
+loop165:
 	VMOVUPD      (R11), Y12
 	VMOVUPD      32(R11), Y13
 	PREFETCHT0   120(R11)
@@ -2445,9 +2930,9 @@ loop117:
 	ADDQ         BX, R11
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop117
+	JGE          loop165
 
-done118:
+done166:
 	VBROADCASTSD alpha+16(FP), Y12
 	MOVQ         CX, R8
 	LEAQ         (R8)(SI*2), R9
@@ -2480,13 +2965,13 @@ done118:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop115
+	JGE          loop163
 
-done116:
+done164:
 	CMPQ DI, $0x00000004
-	JL   done120
+	JL   done168
 
-loop119:
+loop167:
 	MOVQ   a_base+24(FP), R8
 	LEAQ   (R8)(DX*2), R9
 	ADDQ   DX, R9
@@ -2499,9 +2984,9 @@ loop119:
 	VXORPD Y5, Y5, Y5
 	MOVQ   AX, R11
 	CMPQ   R10, $0x00000001
-	JL     done122
+	JL     done170
 
-loop121:
+loop169:
 	VMOVUPD      (R11), Y6
 	VBROADCASTSD (R8), Y7
 	VFMADD231PD  Y6, Y7, Y0
@@ -2520,9 +3005,9 @@ loop121:
 	ADDQ         BX, R11
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop121
+	JGE          loop169
 
-done122:
+done170:
 	VBROADCASTSD alpha+16(FP), Y6
 	MOVQ         CX, R8
 	LEAQ         (R8)(SI*2), R9
@@ -2543,11 +3028,11 @@ done122:
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x00000004, DI
 	CMPQ         DI, $0x00000004
-	JGE          loop119
+	JGE          loop167
 
-done120:
+done168:
 	TESTQ  DI, DI
-	JZ     done123
+	JZ     done171
 	LEAQ   masks<>+24(SB), R8
 	NEGQ   DI
 	LEAQ   (R8)(DI*8), DI
@@ -2562,9 +3047,9 @@ done120:
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 	CMPQ   R10, $0x00000001
-	JL     done125
+	JL     done173
 
-loop124:
+loop172:
 	VMOVUPD      (DI), Y6
 	VMASKMOVPD   (AX), Y6, Y6
 	VBROADCASTSD (R8), Y7
@@ -2584,9 +3069,9 @@ loop124:
 	ADDQ         BX, AX
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop124
+	JGE          loop172
 
-done125:
+done173:
 	VBROADCASTSD alpha+16(FP), Y6
 	MOVQ         CX, AX
 	LEAQ         (AX)(SI*2), CX
@@ -2622,7 +3107,7 @@ done125:
 	VMOVUPD      (DI), Y0
 	VMASKMOVPD   Y5, Y0, (CX)(SI*2)
 
-done123:
+done171:
 	VZEROUPPER
 	RET
 
@@ -2639,9 +3124,9 @@ TEXT ·mulStripAVX512(SB), NOSPLIT, $0-120
 	SHLQ $0x03, SI
 	MOVQ n+0(FP), DI
 	CMPQ DI, $0x00000020
-	JL   done127
+	JL   done175
 
-loop126:
+loop174:
 	MOVQ   a_base+24(FP), R8
 	LEAQ   (R8)(DX*2), R9
 	ADDQ   DX, R9
@@ -2672,9 +3157,9 @@ loop126:
 	VXORPD Z23, Z23, Z23
 	MOVQ   AX, R11
 	CMPQ   R10, $0x00000001
-	JL     done129
+	JL     done177
 
-loop128:
+loop176:
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -2718,9 +3203,9 @@ loop128:
 	ADDQ         BX, R11
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop128
+	JGE          loop176
 
-done129:
+done177:
 	VBROADCASTSD alpha+16(FP), Z24
 	MOVQ         CX, R8
 	LEAQ         (R8)(SI*2), R9
@@ -2777,13 +3262,13 @@ done129:
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x00000020, DI
 	CMPQ         DI, $0x00000020
-	JGE          loop126
+	JGE          loop174
 
-done127:
+done175:
 	CMPQ DI, $0x00000008
-	JL   done131
+	JL   done179
 
-loop130:
+loop178:
 	MOVQ   a_base+24(FP), R8
 	LEAQ   (R8)(DX*2), R9
 	ADDQ   DX, R9
@@ -2796,9 +3281,9 @@ loop130:
 	VXORPD Z5, Z5, Z5
 	MOVQ   AX, R11
 	CMPQ   R10, $0x00000001
-	JL     done133
+	JL     done181
 
-loop132:
+loop180:
 	VMOVUPD      (R11), Z6
 	VBROADCASTSD (R8), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -2817,9 +3302,9 @@ loop132:
 	ADDQ         BX, R11
 	SUBQ         $0x00000001, R10
 	CMPQ         R10, $0x00000001
-	JGE          loop132
+	JGE          loop180
 
-done133:
+done181:
 	VBROADCASTSD alpha+16(FP), Z6
 	MOVQ         CX, R8
 	LEAQ         (R8)(SI*2), R9
@@ -2840,11 +3325,11 @@ done133:
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x00000008, DI
 	CMPQ         DI, $0x00000008
-	JGE          loop130
+	JGE          loop178
 
-done131:
+done179:
 	TESTQ  DI, DI
-	JZ     done134
+	JZ     done182
 	LEAQ   opmasks<>+0(SB), R8
 	KMOVB  (R8)(DI*1), K1
 	MOVQ   a_base+24(FP), DI
@@ -2858,9 +3343,9 @@ done131:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	CMPQ   R9, $0x00000001
-	JL     done136
+	JL     done184
 
-loop135:
+loop183:
 	VMOVUPD.Z    (AX), K1, Z6
 	VBROADCASTSD (DI), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -2879,9 +3364,9 @@ loop135:
 	ADDQ         BX, AX
 	SUBQ         $0x00000001, R9
 	CMPQ         R9, $0x00000001
-	JGE          loop135
+	JGE          loop183
 
-done136:
+done184:
 	VBROADCASTSD alpha+16(FP), Z6
 	MOVQ         CX, AX
 	LEAQ         (AX)(SI*2), CX
@@ -2905,6 +3390,6 @@ done136:
 	VFMADD213PD  Z0, Z6, Z5
 	VMOVUPD      Z5, K1, (CX)(SI*2)
 
-done134:
+done182:
 	VZEROUPPER
 	RET

@@ -14,6 +14,14 @@ func axpby(_ cpu.Level, dst []float64, a float64, x []float64, b float64, y []fl
 	axpbyPortable(dst, a, x, b, y)
 }
 
+func mul(_ cpu.Level, dst, x, y []float64) {
+	mulPortable(dst, x, y)
+}
+
+func addProducts(_ cpu.Level, rows int, dst, x, factors []float64) {
+	addProductsPortable(rows, dst, x, factors)
+}
+
 func scaledSum(_ cpu.Level, a float64, x []float64) float64 {
 	return scaledSumPortable(a, x)
 }

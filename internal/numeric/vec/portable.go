@@ -47,6 +47,23 @@ func axpbyPortable(dst []float64, a float64, x []float64, b float64, y []float64
 	}
 }
 
+func mulPortable(dst, x, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = x[i] * y[i]
+	}
+}
+
+func addProductsPortable(rows int, dst, x, factors []float64) {
+	n := len(factors)
+	for row := range rows {
+		dst, x := dst[row*n:][:n], x[row*n:][:n]
+		for i, factor := range factors {
+			dst[i] += factor * x[i]
+		}
+	}
+}
+
 // scaledSumPortable returns Σ a·xᵢ. With a = 0 that is NaN unless x is finite.
 func scaledSumPortable(a float64, x []float64) float64 {
 	var s0, s1, s2, s3 float64

@@ -33,5 +33,15 @@ func Axpby(dst []float64, a float64, x []float64, b float64, y []float64) {
 	axpby(cpu.Best(), dst, a, first(len(dst), x), b, first(len(dst), y))
 }
 
+// Mul stores the products of x and y, entry by entry, in dst, which may be x or y.
+func Mul(dst, x, y []float64) { mul(cpu.Best(), dst, first(len(dst), x), first(len(dst), y)) }
+
+// AddProducts adds X·diag(factors) to dst, where both are rows×len(factors),
+// with no gap between rows.
+func AddProducts(rows int, dst, x, factors []float64) {
+	size := rows * len(factors)
+	addProducts(cpu.Best(), rows, first(size, dst), first(size, x), factors)
+}
+
 // first is x[:n], but does not reach into x's spare capacity.
 func first(n int, x []float64) []float64 { return x[:len(x):len(x)][:n] }

@@ -52,6 +52,29 @@ func TestVectorKernels(t *testing.T) {
 	})
 }
 
+func TestProducts(t *testing.T) {
+	const rows = 3
+	vectest.Levels(t, func(t *testing.T, level cpu.Level) {
+		for n := range longest {
+			factors, x, y := vectest.Random(1, n), vectest.Random(2, rows*n), vectest.Random(3, rows*n)
+			products, sums := make([]float64, rows*n), make([]float64, rows*n)
+			for i := range x {
+				products[i], sums[i] = x[i]*y[i], y[i]+x[i]*factors[i%n]
+			}
+			vectest.Check(t, "mul", products, 0, func(place placer) []float64 {
+				dst := place(y)
+				mul(level, dst, place(x), dst)
+				return dst
+			})
+			vectest.Check(t, "addProducts", sums, 3e-16, func(place placer) []float64 {
+				dst := place(y)
+				addProducts(level, rows, dst, place(x), place(factors))
+				return dst
+			})
+		}
+	})
+}
+
 func TestFiniteSeesEveryElement(t *testing.T) {
 	vectest.Levels(t, func(t *testing.T, level cpu.Level) {
 		for n := range longest {

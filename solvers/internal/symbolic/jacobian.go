@@ -77,22 +77,30 @@ func (j *Jacobian) Apply(dy, du []float64) (err error) {
 	if err := j.Check(len(du), len(dy)); err != nil {
 		return err
 	}
-	j.pack(j.packed, du)
+	packed, _ := j.pack(du, 1, 0)
 	clear(dy)
 	for first, end := 0, 0; first < j.rows; first = end {
 		if end, err = j.form(first); err != nil {
 			return err
 		}
-		vec.AddRows(dy[first:end], dy[first:end], j.panel, j.height, j.packed[:j.scalars])
+		vec.AddRows(dy[first:end], dy[first:end], j.panel, j.height, packed[:j.scalars])
 		j.addIndexed(dy, du, first, end)
 	}
 	return nil
 }
 
-func (j *Jacobian) pack(dst, du []float64) {
-	for k := range j.scalars {
-		dst[k] = du[j.slots[k].First]
+// pack returns, for each of some directions, the entries that the scalar slots read.
+func (j *Jacobian) pack(directions []float64, count, stride int) (packed []float64, packedStride int) {
+	if j.scalars == 0 || j.slots[j.scalars-1].First == j.scalars-1 {
+		return directions, stride // they come first already
 	}
+	j.packed = j.packed[:0]
+	for i := range count {
+		for k := range j.scalars {
+			j.packed = append(j.packed, directions[i*stride+j.slots[k].First])
+		}
+	}
+	return j.packed, j.scalars
 }
 
 // addIndexed adds to dy the panel's share of J·du from the slots with an index.
@@ -135,19 +143,16 @@ func (j *Jacobian) ApplyBatch(dy, du *mat.Dense) (err error) {
 	if in.Rows != out.Rows {
 		return fmt.Errorf("%d directions were given room for %d products", in.Rows, out.Rows)
 	}
-	if len(j.packed) < in.Rows*j.scalars {
-		j.packed = make([]float64, in.Rows*j.scalars)
+	packed, stride := j.pack(in.Data, in.Rows, in.Stride)
+	for i := range out.Rows {
+		clear(out.Data[i*out.Stride:][:j.rows])
 	}
-	for i := range in.Rows {
-		j.pack(j.packed[i*j.scalars:], in.Data[i*in.Stride:])
-	}
-	dy.Zero()
 	for first, end := 0, 0; first < j.rows; first = end {
 		if end, err = j.form(first); err != nil {
 			return err
 		}
-		vec.MulAdd(in.Rows, end-first, j.scalars, 1, j.packed, j.scalars, j.panel, j.height, out.Data[first:], out.Stride)
-		for i := range in.Rows {
+		vec.MulAdd(in.Rows, end-first, j.scalars, 1, packed, stride, j.panel, j.height, out.Data[first:], out.Stride)
+		for i := 0; i < in.Rows && j.scalars < len(j.slots); i++ {
 			j.addIndexed(out.Data[i*out.Stride:], in.Data[i*in.Stride:], first, end)
 		}
 	}

@@ -7,40 +7,46 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
+// short is the number of rows below which a loop is quicker than a vector
+// kernel: by a tenth at 14 rows, while at 37 it is slower.
+const short = 16
+
 // ones lets vec.Axpby stand for a sum or a product with a scalar. One of its
 // two products is then exact, so it rounds as the plain operation does.
 var ones = slices.Repeat([]float64{1}, MaxBlock)
 
 // apply stores op(a, b) in dst, which overlaps neither. One of two operands
-// may be a single number, which stands for a column of it.
-func (op operation) apply(dst, a, b []float64) {
+// may be a single number, which stands for a column of it, and spare is room
+// for that column.
+func (op operation) apply(dst, a, b, spare []float64) {
 	switch {
-	case len(a) < len(b) && op.applyScalar(dst, a[0], b):
-		return
-	case len(a) < len(b):
-		a = fill(dst, a[0])
-	case len(b) < len(a) && op == opSubtract:
-		vec.Axpby(dst, 1, a, -b[0], ones)
-		return
-	case len(b) < len(a):
-		b = fill(dst, b[0])
+	case len(a) == len(b):
+		op.applyColumns(dst, a, b)
+	case len(a) > 1 && op == opSubtract:
+		affine(dst, 1, a, -b[0])
+	case len(a) > 1:
+		op.applyColumns(dst, a, fill(spare[:len(dst)], b[0]))
+	case op == opMultiply, op == opChain && a[0] != 0 && math.Abs(a[0]) <= math.MaxFloat64:
+		affine(dst, a[0], b, nothing)
+	case op == opAdd:
+		affine(dst, 1, b, a[0])
+	case op == opSubtract:
+		affine(dst, -1, b, a[0])
+	default:
+		op.applyColumns(dst, fill(spare[:len(dst)], a[0]), b)
 	}
-	op.applyColumns(dst, a, b)
 }
 
-// applyScalar stores op(a, b) in dst if there is a quick way.
-func (op operation) applyScalar(dst []float64, a float64, b []float64) bool {
-	switch {
-	case op == opAdd:
-		vec.Axpby(dst, 1, b, a, ones)
-	case op == opSubtract:
-		vec.Axpby(dst, -1, b, a, ones)
-	case op == opMultiply, op == opChain && a != 0 && math.Abs(a) <= math.MaxFloat64:
-		vec.Axpby(dst, a, b, nothing, ones)
-	default:
-		return false
+// affine stores slope·x + offset in dst.
+func affine(dst []float64, slope float64, x []float64, offset float64) {
+	if len(x) >= short {
+		vec.Axpby(dst, slope, x, offset, ones)
+		return
 	}
-	return true
+	dst = dst[:len(x)]
+	for i, x := range x {
+		dst[i] = slope*x + offset
+	}
 }
 
 func (op operation) applyColumns(dst, a, b []float64) {
@@ -53,10 +59,14 @@ func (op operation) applyColumns(dst, a, b []float64) {
 	case opExp:
 		vec.Exp(dst, a)
 	case opMultiply:
-		for i := range dst {
-			dst[i] = a[i] * b[i]
-		}
+		vec.Mul(dst, a, b)
 	case opChain:
+		if len(dst) >= short {
+			vec.Mul(dst, a, b)
+			if vec.Finite(dst) {
+				return
+			}
+		}
 		for i := range dst {
 			dst[i] = chain(a[i], b[i])
 		}
@@ -69,9 +79,20 @@ func (op operation) applyColumns(dst, a, b []float64) {
 			dst[i] = when(a[i], b[i])
 		}
 	default:
-		for i := range dst {
-			dst[i] = op.at(a[i], b[i])
+		op.applyEach(dst, a, b)
+	}
+}
+
+func (op operation) applyEach(dst, a, b []float64) {
+	if f := operations[op].unary; f != nil {
+		for i, x := range a {
+			dst[i] = f(x)
 		}
+		return
+	}
+	f := operations[op].binary
+	for i, x := range a {
+		dst[i] = f(x, b[i])
 	}
 }
 

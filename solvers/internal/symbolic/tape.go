@@ -13,6 +13,7 @@ type Tape struct {
 	nodes      []node
 	inputs     []float64
 	height     int
+	spare      []float64
 	values     [][]float64 // of each node that has been needed, on the block
 	first, end int         // the block's rows
 	done       int         // how many nodes are up to date
@@ -20,7 +21,7 @@ type Tape struct {
 
 // NewTape returns a tape that reads inputs, for blocks of up to height rows.
 func (p *Program) NewTape(inputs []float64, height int) *Tape {
-	return &Tape{nodes: p.nodes, inputs: inputs, height: height}
+	return &Tape{nodes: p.nodes, inputs: inputs, height: height, spare: make([]float64, height)}
 }
 
 // Forget must be called when the inputs have changed.
@@ -41,11 +42,13 @@ func (t *Tape) Run(s *Stage, first, end int) {
 	for i := t.done; i < s.count; i++ {
 		switch n := &t.nodes[i]; {
 		case n.scalar && n.op < 0:
+		case n.scalar && n.op == opMultiply:
+			values[i][0] = values[n.a][0] * values[n.b][0]
 		case n.scalar:
 			values[i][0] = n.op.at(values[n.a][0], values[n.b][0])
 		case n.op >= 0:
 			values[i] = values[i][:end-first]
-			n.op.apply(values[i], values[n.a], values[n.b])
+			n.op.apply(values[i], values[n.a], values[n.b], t.spare)
 		case n.op == opNumber:
 			values[i] = n.known[first:end]
 		case n.index == nil:

@@ -6,6 +6,9 @@ import "math"
 // a value, in a row where it is sure to be used. If used is nil, t is used in
 // every row.
 func (s *Scope) undefined(t *term, nodes map[*term]Node, used []bool) (*term, int) {
+	if x, known := s.constant(nodes[t]); known && !math.IsNaN(x) {
+		return nil, 0
+	}
 	row := -1
 	if s.nodes[nodes[t]].fixed {
 		for i, x := range s.Values(nodes[t]) {
