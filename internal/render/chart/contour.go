@@ -1,5 +1,9 @@
 package chart
 
+import (
+	"gonum.org/v1/plot/plotter"
+)
+
 // Contour draws the curves along which a grid takes each of the Levels, by
 // default five that divide its range evenly.
 type Contour struct {
@@ -14,25 +18,26 @@ func (c Contour) validate() error     { return c.Grid.validate() }
 func (c Contour) extend(x, y *extent) { c.Grid.extend(x, y) }
 
 func (c Contour) key() legendKey {
-	return legendKey{label: c.Label, pen: pen{c.Color.or(Blue), 0.9, c.Dash}}
+	return legendKey{label: c.Label, paint: c.Color.or(Blue), width: 0.9, dash: c.Dash}
 }
 
 func (c Contour) draw(f frame) {
 	levels := c.Levels
 	if len(levels) == 0 {
-		span := c.Grid.span(false)
+		var values extent
+		values.flush(c.Grid.Values...)
+		span := values.all
 		for i := range 5 {
 			levels = append(levels, span.lo+(span.hi-span.lo)*float64(i+1)/6)
 		}
 	}
 	for _, level := range levels {
-		curves := c.Grid.levelCurves(level)
-		for _, curve := range curves {
+		for _, curve := range c.Grid.levelCurves(level) {
 			for i, p := range curve {
-				curve[i] = f.place(p.x, p.y)
+				curve[i] = f.place(p.X, p.Y)
 			}
+			f.line(c.key().pen(), curve)
 		}
-		f.lines(c.key().pen, curves...)
 	}
 }
 
@@ -42,7 +47,7 @@ type gridEdge [2]int
 // levelCurves traces the curves at one level, in data coordinates, by marching
 // squares. Each piece runs with the higher values on its left, so pieces join
 // head to tail and dashes run on along a whole curve.
-func (g Grid) levelCurves(level float64) [][]point {
+func (g Grid) levelCurves(level float64) []plotter.XYs {
 	var starts []gridEdge
 	next, entered := map[gridEdge]gridEdge{}, map[gridEdge]bool{}
 	for i := range g.NX - 1 {
@@ -55,13 +60,13 @@ func (g Grid) levelCurves(level float64) [][]point {
 		}
 	}
 
-	var curves [][]point
+	var curves []plotter.XYs
 	for _, closed := range []bool{false, true} { // open curves first, from their loose ends
 		for _, edge := range starts {
 			if _, unused := next[edge]; !unused || entered[edge] != closed {
 				continue
 			}
-			var curve []point
+			var curve plotter.XYs
 			for more := true; more; {
 				curve = append(curve, g.crossing(edge, level))
 				from := edge
@@ -108,9 +113,9 @@ func (g Grid) cellPieces(corners [4]int, level float64) (pieces [][2]gridEdge) {
 }
 
 // crossing returns where the level is met along an edge.
-func (g Grid) crossing(e gridEdge, level float64) point {
-	node := func(k int) point { return point{float64(k / g.NY), float64(k % g.NY)} }
-	p := node(e[0]).toward(node(e[1]), (level-g.Values[e[0]])/(g.Values[e[1]]-g.Values[e[0]]))
-	x, y := g.position(p.x, p.y)
-	return point{x, y}
+func (g Grid) crossing(e gridEdge, level float64) plotter.XY {
+	t := (level - g.Values[e[0]]) / (g.Values[e[1]] - g.Values[e[0]])
+	between := func(a, b int) float64 { return float64(a) + t*float64(b-a) }
+	x, y := g.position(between(e[0]/g.NY, e[1]/g.NY), between(e[0]%g.NY, e[1]%g.NY))
+	return plotter.XY{X: x, Y: y}
 }

@@ -1,6 +1,11 @@
 package chart
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+)
 
 // Box is text in a rounded frame, centred on (X, Y). A panel with both axes
 // hidden that holds a Box is a diagram, and has no frame of its own.
@@ -10,46 +15,53 @@ type Box struct {
 	Text  string
 }
 
-func (b Box) content() text { return typeset(b.Text, labelSize+1) }
-func (b Box) size() point   { return b.content().size.add(point{20, 14}) }
+const boxTextSize = labelSize + 1
+
+func (b Box) size() vg.Point { return measure(b.Text, boxTextSize).Add(vg.Point{X: 20, Y: 14}) }
 
 // bounds gives all boxes of a panel the size of the largest.
-func (b Box) bounds(f frame) rect {
-	var size point
-	for _, other := range f.boxes {
-		size = point{max(size.x, other.size().x), max(size.y, other.size().y)}
+func (b Box) bounds(f frame) vg.Rectangle {
+	var size vg.Point
+	for _, other := range f.view.boxes {
+		size = vg.Point{X: max(size.X, other.size().X), Y: max(size.Y, other.size().Y)}
 	}
-	return rectAt(f.place(b.X, b.Y).sub(size.times(0.5)), size)
+	return vg.Rectangle{Max: size}.Add(f.onPage(f.place(b.X, b.Y)).Sub(size.Scale(0.5)))
 }
 
-func (Box) validate() error { return nil }
-func (Box) key() legendKey  { return legendKey{} }
+func (Box) validate() error   { return nil }
+func (Box) key() legendKey    { return legendKey{} }
+func (b Box) prepare(v *view) { v.boxes = append(v.boxes, b) }
 
-func (b Box) extend(x, y *extent) { extendText(x, y, point{b.X, b.Y}, b.size().times(0.5)) }
+func (b Box) extend(x, y *extent) {
+	x.clearBy(b.size().X/2, b.X)
+	y.clearBy(b.size().Y/2, b.Y)
+}
 
-// extendText adds a place, in data coordinates, with so many points free to each side.
-func extendText(x, y *extent, at, room point) {
-	x.clear(at.x)
-	y.clear(at.y)
-	x.room, y.room = max(x.room, room.x+2), max(y.room, room.y+2)
+// clearBy adds values that need so much room on each side, for text.
+func (e *extent) clearBy(room vg.Length, values ...float64) {
+	e.clear(values...)
+	e.room = max(e.room, room.Points()+2)
 }
 
 func (b Box) draw(f frame) {
-	if !f.shows(f.place(b.X, b.Y)) {
+	centre := f.onPage(f.place(b.X, b.Y))
+	if !f.Contains(centre) {
 		return
 	}
 	const radius, steps = 4.0, 6
-	var outline []point
-	for i, corner := range b.bounds(f).grow(-radius).outline()[:4] {
+	var edge []vg.Point
+	r := grown(b.bounds(f), -radius)
+	for i, corner := range []vg.Point{r.Max, {X: r.Min.X, Y: r.Max.Y}, r.Min, {X: r.Max.X, Y: r.Min.Y}} {
 		for step := range steps + 1 {
-			outline = append(outline, corner.add(polar(radius, math.Pi/2*(float64(i+2)+float64(step)/steps))))
+			sin, cos := math.Sincos(math.Pi / 2 * (float64(i) + float64(step)/steps))
+			edge = append(edge, corner.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(radius)))
 		}
 	}
 	paint := b.Color.or(Blue)
-	f.fill(rgb(paper), outline)
-	f.fill(translucent(paint, 0.1), outline)
-	f.stroke(pen{color: paint, width: 0.9}, append(outline, outline[0]))
-	b.content().draw(f, rgb(ink), f.place(b.X, b.Y), point{0.5, 0.5}, false)
+	f.FillPolygon(paper, edge)
+	f.FillPolygon(translucent(paint, 0.1), edge)
+	f.StrokeLines(pen(paint, 0.9, Solid), append(edge, edge[0]))
+	f.FillText(lettering(boxTextSize, unlimited), centre, b.Text)
 }
 
 // Arrow points from (X0, Y0) to (X1, Y1). An end that lies in a [Box] stops at
@@ -68,74 +80,55 @@ func (Arrow) validate() error { return nil }
 func (Arrow) key() legendKey  { return legendKey{} }
 
 func (a Arrow) extend(x, y *extent) {
-	var room point
-	switch size := typeset(a.Label, labelSize).size; {
+	var room vg.Point
+	switch size := measure(a.Label, labelSize); {
 	case a.X0 == a.X1:
-		room.x = size.x + arrowLabelGap
+		room.X = size.X + arrowLabelGap
 	case a.Y0 == a.Y1:
-		room.y = size.y + arrowLabelGap
+		room.Y = size.Y + arrowLabelGap
 	}
-	extendText(x, y, point{a.X0, a.Y0}, room)
-	extendText(x, y, point{a.X1, a.Y1}, room)
+	x.clearBy(room.X, a.X0, a.X1)
+	y.clearBy(room.Y, a.Y0, a.Y1)
 }
 
 func (a Arrow) draw(f frame) {
-	from, to := f.place(a.X0, a.Y0), f.place(a.X1, a.Y1)
-	if !from.finite() || !to.finite() {
+	p, q := f.place(a.X0, a.Y0), f.place(a.X1, a.Y1)
+	if !placed(p) || !placed(q) {
 		return
 	}
-	start, end := f.area.grow(1e-6).crossing(from, to)
-	for _, b := range f.boxes {
-		r := b.bounds(f).grow(3)
-		enter, leave := r.crossing(from, to)
-		if r.contains(from) {
+	from, to := f.onPage(p), f.onPage(q)
+	start, end := crossing(grown(f.Rectangle, 1e-6), from, to)
+	for _, b := range f.view.boxes {
+		switch enter, leave := crossing(grown(b.bounds(f), 3), from, to); {
+		case enter == 0:
 			start = max(start, leave)
-		} else if r.contains(to) {
+		case leave == 1:
 			end = min(end, enter)
 		}
 	}
-	from, to = from.toward(to, start), from.toward(to, end)
-	length := to.sub(from).norm()
-	if start >= end || length < 0.1 {
+	from, to = toward(from, to, start), toward(from, to, end)
+	length := norm(to.Sub(from))
+	if !(start < end && length >= 0.1) {
 		return
 	}
-	along := to.sub(from).times(1 / length)
-	across, middle, paint := point{-along.y, along.x}, from.toward(to, 0.5), a.Color.or(Black)
-	head := func(tip, back point) point {
-		base, notch := tip.add(back.times(6.5)), tip.add(back.times(5))
-		f.fill(paint, []point{tip, base.add(across.times(2.4)), notch, base.sub(across.times(2.4))})
-		return tip.add(back.times(4))
+	along := to.Sub(from).Scale(1 / length)
+	across, middle, paint := perpendicular(along), toward(from, to, 0.5), a.Color.or(Black)
+	head := func(tip, back vg.Point) vg.Point {
+		base, notch := tip.Add(back.Scale(6.5)), tip.Add(back.Scale(5))
+		f.FillPolygon(paint, []vg.Point{tip, base.Add(across.Scale(2.4)), notch, base.Sub(across.Scale(2.4))})
+		return tip.Add(back.Scale(4))
 	}
-	to = head(to, along.times(-1))
+	to = head(to, along.Scale(-1))
 	if a.Both {
 		from = head(from, along)
 	}
-	f.stroke(pen{color: paint, width: 0.9}, []point{from, to})
+	f.StrokeLines(pen(paint, 0.9, Solid), []vg.Point{from, to})
 
 	// The nudge puts the label of an arrow through the very middle above it.
-	if out := middle.sub(f.area.centre()).add(point{0.5, 1}); out.x*across.x+out.y*across.y < 0 {
-		across = across.times(-1)
+	if middle.Sub(f.Center()).Add(vg.Point{X: 0.5, Y: 1}).Dot(across) < 0 {
+		across = across.Scale(-1)
 	}
-	anchor := point{clamp(0.5-2*across.x, 0, 1), clamp(0.5-2*across.y, 0, 1)}
-	typeset(a.Label, labelSize).draw(f, paint, middle.add(across.times(arrowLabelGap)), anchor, false)
-}
-
-// Text is a note centred on (X, Y).
-type Text struct {
-	Color Color
-	X, Y  float64
-	Text  string
-}
-
-func (Text) validate() error { return nil }
-func (Text) key() legendKey  { return legendKey{} }
-
-func (t Text) extend(x, y *extent) {
-	extendText(x, y, point{t.X, t.Y}, typeset(t.Text, labelSize).size.times(0.5))
-}
-
-func (t Text) draw(f frame) {
-	if at := f.place(t.X, t.Y); f.shows(at) {
-		typeset(t.Text, labelSize).draw(f, t.Color.or(Black), at, point{0.5, 0.5}, false)
-	}
+	style := colored(lettering(labelSize, unlimited), paint)
+	style.XAlign, style.YAlign = text.XAlignment(clamp(2*across.X-0.5, -1, 0)), text.YAlignment(clamp(2*across.Y-0.5, -1, 0))
+	f.FillText(style, middle.Add(across.Scale(arrowLabelGap)), a.Label)
 }

@@ -9,14 +9,16 @@
 //
 // Equal figures give equal bytes, and figures may be drawn concurrently.
 //
-// The raster canvas and the colour maps are gonum/plot's. Layout is done
-// here, since legends must know where the data lie, and so is the PDF, since
-// gonum/plot's writer has no Greek and stamps each file with the time.
+// Each panel is a plot of gonum/plot, drawn with its plotters on its back ends.
+// Contours are traced here, since plotter.Contour's differ from run to run.
 package chart
 
 import (
 	"errors"
 	"fmt"
+	"image"
+
+	"gonum.org/v1/plot/vg"
 )
 
 // Figure is a grid of panels, filled row by row. Their data areas are aligned
@@ -29,7 +31,7 @@ type Figure struct {
 	// in inches. Zero suits a text width of 6.5 in.
 	Width, PanelHeight float64
 
-	SharedLegend bool // one legend below all panels, each label once
+	SharedLegend bool // one legend below all panels, each label once; otherwise each panel has its own
 	Unlettered   bool // no (a), (b), ... before the titles
 }
 
@@ -39,6 +41,7 @@ type Panel struct {
 	X, Y        Axis
 	Layers      []Layer
 	EqualAspect bool // a unit is as long on one axis as on the other
+	OwnLegend   bool // its labels go in a legend of its own, even beside a shared one
 	Blank       bool // keeps its place in the grid and shows nothing
 }
 
@@ -55,24 +58,28 @@ type Axis struct {
 	Hidden     bool     // no ticks and no label
 }
 
-// PDF returns the figure as vector graphics with embedded fonts.
-func (f Figure) PDF() ([]byte, error) {
-	s, err := f.layOut()
-	if err != nil {
-		return nil, err
-	}
-	c := newPDFCanvas(s.size)
-	s.draw(c)
-	return c.encode()
-}
+// PDF returns the figure as vector graphics, with its letters as outlines.
+func (f Figure) PDF() ([]byte, error) { return f.render(newPDF) }
 
 // PNG returns the figure at 200 dots per inch.
-func (f Figure) PNG() ([]byte, error) {
+func (f Figure) PNG() ([]byte, error) { return f.render(newPNG) }
+
+// SVG returns the figure as vector graphics, with its text as text.
+func (f Figure) SVG() ([]byte, error) { return f.render(newSVG) }
+
+// backEnd is the canvas of a file format.
+type backEnd interface {
+	vg.Canvas
+	pixels(r vg.Rectangle) image.Rectangle // the bounds of a picture that is to fill r
+	encode() ([]byte, error)
+}
+
+func (f Figure) render(open func(size vg.Point) backEnd) ([]byte, error) {
 	s, err := f.layOut()
 	if err != nil {
 		return nil, err
 	}
-	c := newPNGCanvas(s.size)
+	c := open(s.size)
 	s.draw(c)
 	return c.encode()
 }

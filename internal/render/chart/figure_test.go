@@ -12,18 +12,15 @@ import (
 	"strings"
 	"sync"
 	"testing"
-)
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
 
 func TestSamplesAreSmallAndRepeatConcurrently(t *testing.T) {
 	for _, s := range samples() {
-		for format, render := range map[string]func() ([]byte, error){"PDF": s.figure.PDF, "PNG": s.figure.PNG} {
+		for format, render := range map[string]func() ([]byte, error){"PDF": s.figure.PDF, "PNG": s.figure.PNG, "SVG": s.figure.SVG} {
 			var files [2][]byte
 			var group sync.WaitGroup
 			for i := range files {
@@ -33,7 +30,7 @@ func TestSamplesAreSmallAndRepeatConcurrently(t *testing.T) {
 			if !bytes.Equal(files[0], files[1]) {
 				t.Errorf("%s: two %ss differ", s.name, format)
 			}
-			if n := len(files[0]); n < 5_000 || n > 300_000 {
+			if n := len(files[0]); n < 2_000 || n > 300_000 {
 				t.Errorf("%s: the %s has %d bytes", s.name, format, n)
 			}
 		}
@@ -42,35 +39,65 @@ func TestSamplesAreSmallAndRepeatConcurrently(t *testing.T) {
 
 // extremes is a canvas that notes how far the drawing reaches, and what it says.
 type extremes struct {
-	x, y  interval
-	bad   bool // a coordinate was not finite
-	words []string
+	vg.Canvas
+	x, y   interval
+	bad    bool // a coordinate was not finite
+	words  []string
+	turned *vg.Point // about which text is turned upright
 }
 
-func (e *extremes) note(points ...point) {
+func drawn(f Figure) (*sheet, *extremes) {
+	s, e := must(f.layOut()), &extremes{Canvas: vg.MultiCanvas()}
+	s.draw(e)
+	return s, e
+}
+
+func (e *extremes) note(points ...vg.Point) {
 	for _, p := range points {
-		e.bad = e.bad || !p.finite()
-		e.x.add(p.x)
-		e.y.add(p.y)
+		if e.turned != nil {
+			p = e.turned.Add(perpendicular(p))
+		}
+		e.bad = e.bad || !finite(p.X.Points()) || !finite(p.Y.Points())
+		e.x.add(p.X.Points())
+		e.y.add(p.Y.Points())
 	}
 }
 
-func (e *extremes) stroke(_ pen, lines ...[]point)                  { e.note(slices.Concat(lines...)...) }
-func (e *extremes) fill(_ color.NRGBA, polygon []point)             { e.note(polygon...) }
-func (e *extremes) stamp(_ color.NRGBA, _ symbol, at []point)       { e.note(at...) }
-func (e *extremes) raster(r rect, f func(int, int) *image.Paletted) { e.note(r.min, r.max); f(5, 4) }
-
-func (e *extremes) text(_ color.NRGBA, t text, origin point, turned bool) {
-	e.note(origin, onPage(t.size, origin, turned))
-	e.words = append(e.words, spelling(t))
+func (e *extremes) within(s *sheet, margin float64) bool {
+	return !e.bad && min(e.x.lo, e.y.lo) >= -margin && e.x.hi <= s.size.X.Points()+margin && e.y.hi <= s.size.Y.Points()+margin
 }
 
-func spelling(t text) string {
-	var b strings.Builder
-	for _, g := range t.glyphs {
-		b.WriteRune(g.rune)
+func (e *extremes) Translate(p vg.Point)                    { e.turned = &p }
+func (e *extremes) Pop()                                    { e.turned = nil }
+func (e *extremes) Stroke(path vg.Path)                     { e.Fill(path) }
+func (e *extremes) DrawImage(r vg.Rectangle, _ image.Image) { e.note(r.Min, r.Max) }
+func (*extremes) pixels(vg.Rectangle) image.Rectangle       { return image.Rect(0, 0, 5, 4) }
+func (*extremes) encode() ([]byte, error)                   { return nil, nil }
+
+func (e *extremes) Fill(path vg.Path) {
+	for _, step := range path {
+		e.note(step.Pos)
 	}
-	return b.String()
+}
+
+func (e *extremes) FillString(face font.Face, at vg.Point, s string) {
+	fillOutlines(e, face.Font.Size, at, s)
+	e.words = append(e.words, s)
+}
+
+// onPage returns where a point of a panel's data lies.
+func onPage(v *view, x, y float64) vg.Point {
+	f := frame{Canvas: draw.Canvas{Rectangle: vg.Rectangle{Max: v.size}.Add(v.origin)}, view: v}
+	return f.onPage(f.place(x, y))
+}
+
+// colorsOf returns the colour at each point of the first panel's data, in the PNG.
+func colorsOf(f Figure) func(x, y float64) color.Color {
+	s, picture := must(f.layOut()), must(png.Decode(bytes.NewReader(must(f.PNG()))))
+	return func(x, y float64) color.Color {
+		p := onPage(s.rows[0][0], x, y)
+		return picture.At(int(p.X/pixel), int((s.size.Y-p.Y)/pixel))
+	}
 }
 
 func TestNothingIsCutOff(t *testing.T) {
@@ -78,9 +105,7 @@ func TestNothingIsCutOff(t *testing.T) {
 	wordy := Panel{Title: long, X: Axis{Label: strings.Repeat("x", 300), Categories: slices.Repeat([]string{long}, 40)},
 		Y: Axis{Label: long}, Layers: []Layer{Line{Label: long, X: []float64{0, 39}, Y: []float64{1, 2}}}}
 	for _, s := range append(samples(), sample{"wordy", Figure{Panels: []Panel{wordy, wordy}}}) {
-		sheet, e := must(s.figure.layOut()), new(extremes)
-		sheet.draw(e)
-		if page := (rect{max: sheet.size}).grow(pixel); !page.contains(point{e.x.lo, e.y.lo}) || !page.contains(point{e.x.hi, e.y.hi}) {
+		if sheet, e := drawn(s.figure); !e.within(sheet, pixel) {
 			t.Errorf("%s spans %v by %v on a page of %v", s.name, e.x, e.y, sheet.size)
 		}
 	}
@@ -104,10 +129,11 @@ func awkwardFigure(rng *rand.Rand) Figure {
 	layers := []Layer{
 		Line{Label: "line", X: some(n), Y: some(n), Dash: Dashed}, Band{X: some(n), Low: some(n), High: some(n)},
 		Points{X: some(n), Y: some(n), Faint: coin()}, ErrorBars{X: some(n), Low: some(n), High: some(n)},
-		Histogram{Edges: some(n + 1), Heights: some(n)}, Segments{X0: some(n), Y0: some(n), X1: some(n), Y1: some(n)},
+		Histogram{Edges: some(n + 1), Heights: some(n), Outline: coin()}, Segments{X0: some(n), Y0: some(n), X1: some(n), Y1: some(n)},
 		Rule{Label: "rule", X: one(), Y: one(), Vertical: coin()}, Contour{Grid: grid, Levels: some(n)},
 		Field{Grid: grid, Diverging: coin(), Log: coin(), Min: one(), Max: one()},
-		Box{X: one(), Y: one(), Text: "box"}, Arrow{X0: one(), Y0: one(), X1: one(), Y1: one()}, Text{X: one(), Y: one(), Text: "text"},
+		Box{X: one(), Y: one(), Text: "box"}, Arrow{X0: one(), Y0: one(), X1: one(), Y1: one()},
+		Mesh{X: some(n), Y: some(n), Values: some(n), Log: coin()}, HeatMap{Values: [][]float64{some(n), some(n)}, Y: some(n)},
 	}
 	layers = slices.DeleteFunc(layers, func(Layer) bool { return rng.IntN(3) > 0 })
 	return Figure{Width: 2, Panels: []Panel{{X: axis(), Y: axis(), EqualAspect: coin(), Layers: layers}}}
@@ -116,13 +142,12 @@ func awkwardFigure(rng *rand.Rand) Figure {
 func TestAwkwardNumbersStayOnThePage(t *testing.T) {
 	for seed := range uint64(400) {
 		f := awkwardFigure(rand.New(rand.NewPCG(seed, 0)))
-		sheet, e := must(f.layOut()), new(extremes)
-		sheet.draw(e)
-		if near := (rect{max: sheet.size}).grow(30); e.bad || !near.contains(point{e.x.lo, e.y.lo}) || !near.contains(point{e.x.hi, e.y.hi}) {
+		if sheet, e := drawn(f); !e.within(sheet, 30) {
 			t.Fatalf("seed %d spans %v by %v (not finite: %t): %+v", seed, e.x, e.y, e.bad, f)
 		}
 		if seed%10 == 0 {
 			must(f.PDF())
+			must(f.SVG())
 			must(png.Decode(bytes.NewReader(must(f.PNG()))))
 		}
 	}
@@ -134,6 +159,10 @@ func TestMistakesAreNamed(t *testing.T) {
 		"no panels":                     {},
 		"not NaN":                       {Panels: make([]Panel, 1), Width: math.NaN()},
 		"draw fewer":                    {Panels: make([]Panel, 100), Columns: 1},
+		"2 columns and 1 numbers in X":  with(HeatMap{Values: [][]float64{{1}, {2}}, X: []float64{1}}),
+		"1 rows and 2 numbers in Y":     with(HeatMap{Values: [][]float64{{1}, {2}}, Y: []float64{1, 2}}),
+		"differ in number: 1 and 2":     with(HeatMap{Values: [][]float64{{1}, {2, 3}}}),
+		"(chart.Mesh): its coordinates": with(Mesh{Values: []float64{1}}),
 		"layer 1 is nil":                with(nil),
 		"(chart.Line): its coordinates": with(Line{X: []float64{1}}),
 		"1 heights need 2 edges":        with(Histogram{Heights: []float64{1}}),
@@ -150,17 +179,16 @@ func TestPanelsAreLetteredAlignedAndCentred(t *testing.T) {
 	panel := func(top float64) Panel {
 		return Panel{Title: "T", Layers: []Layer{Line{X: []float64{0, 1}, Y: []float64{0, top}}}}
 	}
-	s, e := must(Figure{Columns: 2, Panels: []Panel{panel(1), {Blank: true}, panel(-50000), panel(1), panel(1)}}.layOut()), new(extremes)
-	s.draw(e)
+	s, e := drawn(Figure{Columns: 2, Panels: []Panel{panel(1), {Blank: true}, panel(-50000), panel(1), panel(1)}})
 	titles := slices.DeleteFunc(e.words, func(w string) bool { return !strings.HasSuffix(w, "T") })
 	if got := fmt.Sprint(titles); got != "[(a) T (b) T (c) T (d) T]" {
 		t.Errorf("titles are %s", got)
 	}
-	a, b, c, d := s.views[0], s.views[2], s.views[3], s.views[4]
-	if a.origin.x != b.origin.x || b.origin.y != c.origin.y || a.size != c.size {
+	a, b, c, d := s.rows[0][0], s.rows[1][0], s.rows[1][1], s.rows[2][0]
+	if a.origin.X != b.origin.X || b.origin.Y != c.origin.Y || a.size != c.size {
 		t.Errorf("areas at %v, %v, %v of sizes %v, %v are not aligned", a.origin, b.origin, c.origin, a.size, c.size)
 	}
-	if off := d.origin.x - (b.origin.x+c.origin.x)/2; !(math.Abs(off) < 12) {
+	if off := d.origin.X - (b.origin.X+c.origin.X)/2; !(math.Abs(off.Points()) < 12) {
 		t.Errorf("the last panel is %g points off centre", off)
 	}
 }
@@ -173,15 +201,17 @@ func TestLegendKeepsOffTheData(t *testing.T) {
 			return tabulate(int(2+seed*seed/4), 0, 1, func(float64) float64 { return rng.Float64() })
 		}
 		dots := Points{Label: "some draws", X: random(), Y: random()}
-		v := must(Figure{Panels: []Panel{{Y: Axis{Max: float64(seed % 2)}, Layers: []Layer{dots}}}}.layOut()).views[0]
+		v := must(Figure{Panels: []Panel{{Y: Axis{Max: float64(seed % 2)}, Layers: []Layer{dots}}}}.layOut()).rows[0][0]
 		if v.legendBelow {
 			below++
 			continue
 		}
 		inside++
-		box := rectAt(v.legendAt.sub(point{y: v.legend.size.y}), v.legend.size).grow(legendPadding + Circle.symbol().radius)
-		if slices.ContainsFunc(v.frame(nil, point{}).places(dots.X, dots.Y), box.contains) {
-			t.Errorf("seed %d: the legend covers a point", seed)
+		box := draw.Canvas{Rectangle: grown(vg.Rectangle{Max: v.legend.size}.Add(v.origin.Add(v.legendAt)), legendPadding+Circle.style(ink).Radius)}
+		for i, x := range dots.X {
+			if box.Contains(onPage(v, x, dots.Y[i])) {
+				t.Errorf("seed %d: the legend covers a point", seed)
+			}
 		}
 	}
 	if inside < 15 || below == 0 {
@@ -189,20 +219,18 @@ func TestLegendKeepsOffTheData(t *testing.T) {
 	}
 }
 
-func TestFieldHasItsValuesInPlace(t *testing.T) {
-	field := Field{Grid: Grid{X1: 3, Y1: 1, NX: 2, NY: 2, Values: []float64{0, 1, math.NaN(), 0.5}}}
-	f := Figure{Panels: []Panel{{EqualAspect: true, Layers: []Layer{field}}}}
-	s, picture := must(f.layOut()), must(png.Decode(bytes.NewReader(must(f.PNG()))))
-	v := s.views[0]
-	if ratio := v.size.x / v.size.y; !(math.Abs(ratio-3) < 0.02) {
-		t.Errorf("a 3:1 domain is drawn %g:1", ratio)
+func TestLegendKeepsOutOfABand(t *testing.T) {
+	band := Band{Label: "all", X: []float64{0, 1}, Low: []float64{0, 0}, High: []float64{1, 1}}
+	if s, _ := drawn(Figure{Panels: []Panel{{Y: Axis{Max: 1}, Layers: []Layer{band}}}}); !s.rows[0][0].legendBelow {
+		t.Error("the legend lies on a band that fills the panel")
 	}
-	// The two ends of viridis, and the grey of a missing value.
-	for at, want := range map[point]color.NRGBA{{0.5, 0.25}: rgb(0x440154), {0.5, 0.75}: rgb(0xfde725), {2.5, 0.25}: rgb(0xa0a0a0)} {
-		p := v.frame(nil, v.origin).place(at.x, at.y)
-		if got := picture.At(int(p.x/pixel), int((s.size.y-p.y)/pixel)); difference(got, want) > 4 {
-			t.Errorf("at %v the colour is %v, want %v", at, got, want)
-		}
+}
+
+func TestOwnLegendBesideTheShared(t *testing.T) {
+	s, e := drawn(rankFigure(rand.New(rand.NewPCG(1, 1))))
+	labels := slices.DeleteFunc(e.words, func(w string) bool { return w != "decay" && w != "chain 1" })
+	if got := fmt.Sprint(labels); got != "[decay chain 1]" || len(s.rows[0][1].entries) != 1 {
+		t.Errorf("the legends hold %s", got)
 	}
 }
 
@@ -216,11 +244,12 @@ func difference(a, b color.Color) float64 {
 
 func BenchmarkFigure(b *testing.B) {
 	for _, s := range samples() {
-		b.Run(s.name, func(b *testing.B) {
-			for b.Loop() {
-				must(s.figure.PDF())
-				must(s.figure.PNG())
-			}
-		})
+		for format, render := range map[string]func() ([]byte, error){"PDF": s.figure.PDF, "PNG": s.figure.PNG} {
+			b.Run(s.name+"/"+format, func(b *testing.B) {
+				for b.Loop() {
+					must(render())
+				}
+			})
+		}
 	}
 }

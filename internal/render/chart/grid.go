@@ -71,10 +71,3 @@ func (g Grid) at(x, y blend) float64 {
 	column := func(i int) float64 { return mix(g.Values[i*g.NY+y.first], g.Values[i*g.NY+y.second], y.weight) }
 	return mix(column(x.first), column(x.second), x.weight)
 }
-
-// span returns the range of the values that have a place on a linear or log scale.
-func (g Grid) span(log bool) interval {
-	e := extent{log: log}
-	e.flush(g.Values...)
-	return e.all
-}

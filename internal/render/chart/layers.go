@@ -3,17 +3,22 @@ package chart
 import (
 	"fmt"
 	"slices"
+
+	"gonum.org/v1/plot/plotter"
 )
 
 // Layer is something drawn in a panel: a [Line], [Band], [Points], [ErrorBars],
-// [Histogram], [Segments], [Rule], [Contour], [Field], [Box], [Arrow] or [Text].
-// Those that have a Label appear in the legend under it.
+// [Histogram], [Segments], [Rule], [Contour], [Field], [Mesh], [HeatMap], [Box]
+// or [Arrow]. Those that have a Label appear in the legend under it.
 type Layer interface {
 	validate() error
 	extend(x, y *extent)
 	draw(f frame)
 	key() legendKey
 }
+
+// preparer is a layer that its panel must know of before any is drawn.
+type preparer interface{ prepare(v *view) }
 
 func sameLength(columns ...[]float64) error {
 	for _, c := range columns {
@@ -53,31 +58,28 @@ type Line struct {
 func (l Line) validate() error     { return sameLength(l.X, l.Y) }
 func (l Line) extend(x, y *extent) { extendPairs(x, y, l.X, l.Y, l.Marker != 0) }
 
-func (l Line) pen() pen {
-	if l.Thin {
-		return pen{l.Color.or(Blue), thinLine, l.Dash}
-	}
-	return pen{l.Color.or(Blue), thickLine, l.Dash}
-}
-
 func (l Line) draw(f frame) {
-	points := f.places(l.X, l.Y)
-	f.lines(l.pen(), points)
+	k, places := l.key(), f.places(l.X, l.Y)
+	f.line(k.pen(), places)
 	if l.Marker != 0 {
-		f.markers(l.Color.or(Blue), l.Marker.symbol(), points)
+		f.markers(k.paint, l.Marker, places)
 		return
 	}
-	var lone []point
-	for i, p := range points {
-		if (i == 0 || !points[i-1].finite()) && (i == len(points)-1 || !points[i+1].finite()) {
+	var lone plotter.XYs
+	for i, p := range places {
+		if (i == 0 || !placed(places[i-1])) && (i == len(places)-1 || !placed(places[i+1])) {
 			lone = append(lone, p)
 		}
 	}
-	f.markers(l.Color.or(Blue), Dot.symbol(), lone)
+	f.markers(k.paint, Dot, lone)
 }
 
 func (l Line) key() legendKey {
-	return legendKey{label: l.Label, pen: l.pen(), marker: l.Marker}
+	k := legendKey{label: l.Label, paint: l.Color.or(Blue), width: thickLine, dash: l.Dash, marker: l.Marker}
+	if l.Thin {
+		k.width = thinLine
+	}
+	return k
 }
 
 // Band shades the region between two curves.
@@ -95,17 +97,17 @@ func (b Band) extend(x, y *extent) {
 }
 
 func (b Band) draw(f frame) {
-	var low, high []point
+	var low, high plotter.XYs
 	finish := func() {
 		if len(low) == 1 {
-			f.lines(pen{color: b.key().shade, width: 3}, []point{low[0], high[0]})
+			f.line(pen(b.key().shade, 3, Solid), plotter.XYs{low[0], high[0]})
 		}
 		slices.Reverse(high)
-		f.polygon(b.key().shade, append(simplify(low), simplify(high)...))
+		f.polygon(b.key().shade, append(simplify(low, f.Size()), simplify(high, f.Size())...))
 		low, high = nil, nil
 	}
 	for i, x := range b.X {
-		if p, q := f.reach(x, b.Low[i]), f.reach(x, b.High[i]); p.finite() && q.finite() {
+		if p, q := f.reach(x, b.Low[i]), f.reach(x, b.High[i]); placed(p) && placed(q) {
 			low, high = append(low, p), append(high, q)
 		} else if len(low) > 0 {
 			finish()
@@ -120,93 +122,6 @@ func (b Band) key() legendKey {
 		opacity = 0.5
 	}
 	return legendKey{label: b.Label, shade: translucent(b.Color.or(Sky), opacity)}
-}
-
-// ErrorBars draws a capped vertical bar at each X.
-type ErrorBars struct {
-	Label        string
-	Color        Color
-	X, Low, High []float64
-}
-
-func (e ErrorBars) validate() error { return sameLength(e.X, e.Low, e.High) }
-
-func (e ErrorBars) extend(x, y *extent) {
-	extendPairs(x, y, e.X, e.Low, true)
-	extendPairs(x, y, e.X, e.High, true)
-}
-
-func (e ErrorBars) draw(f frame) {
-	var lines [][]point
-	for i, x := range e.X {
-		lines = append(lines, errorBar(f.reach(x, e.Low[i]), f.reach(x, e.High[i]))...)
-	}
-	f.lines(e.key().pen, lines...)
-}
-
-func errorBar(low, high point) [][]point {
-	if !low.finite() || !high.finite() {
-		return nil
-	}
-	half := point{x: 2}
-	return [][]point{{low, high}, {low.sub(half), low.add(half)}, {high.sub(half), high.add(half)}}
-}
-
-func (e ErrorBars) key() legendKey {
-	return legendKey{label: e.Label, pen: pen{color: e.Color.or(Blue), width: thinLine}, bar: true}
-}
-
-// Histogram draws Heights[i] between Edges[i] and Edges[i+1].
-type Histogram struct {
-	Label          string
-	Color          Color
-	Edges, Heights []float64
-}
-
-func (h Histogram) validate() error {
-	if len(h.Heights) > 0 && len(h.Edges) != len(h.Heights)+1 {
-		return fmt.Errorf("%d heights need %d edges, not %d", len(h.Heights), len(h.Heights)+1, len(h.Edges))
-	}
-	return nil
-}
-
-func (h Histogram) extend(x, y *extent) {
-	x.clear(h.Edges...)
-	y.flush(0)
-	var heights interval
-	for _, height := range h.Heights {
-		heights.add(height)
-	}
-	if y.log || heights.lo < 0 {
-		y.clear(h.Heights...)
-	} else if heights.hi > 0 { // the bars stand on the frame
-		y.clear(heights.hi)
-	}
-}
-
-// draw fills one outline, since bars drawn one by one show seams.
-func (h Histogram) draw(f frame) {
-	var steps []point
-	for i, height := range h.Heights {
-		p, q := f.reach(h.Edges[i], height), f.reach(h.Edges[i+1], height)
-		if !p.finite() || !q.finite() {
-			p, q = f.reach(h.Edges[i], 0), f.reach(h.Edges[i+1], 0)
-		}
-		if p.finite() && q.finite() {
-			steps = append(steps, p, q)
-		}
-	}
-	if len(steps) == 0 {
-		return
-	}
-	base := f.reach(0, 0).y
-	steps = slices.Concat([]point{{steps[0].x, base}}, steps, []point{{steps[len(steps)-1].x, base}})
-	f.polygon(h.key().shade, steps)
-	f.lines(pen{color: h.Color.or(Blue), width: thinLine}, steps)
-}
-
-func (h Histogram) key() legendKey {
-	return legendKey{label: h.Label, shade: translucent(h.Color.or(Blue), 0.35)}
 }
 
 // Segments draws thin lines from (X0[i], Y0[i]) to (X1[i], Y1[i]).
@@ -225,15 +140,13 @@ func (s Segments) extend(x, y *extent) {
 }
 
 func (s Segments) draw(f frame) {
-	lines := make([][]point, len(s.X0))
-	for i := range lines {
-		lines[i] = []point{f.place(s.X0[i], s.Y0[i]), f.place(s.X1[i], s.Y1[i])}
+	for i := range s.X0 {
+		f.line(s.key().pen(), plotter.XYs{f.place(s.X0[i], s.Y0[i]), f.place(s.X1[i], s.Y1[i])})
 	}
-	f.lines(s.key().pen, lines...)
 }
 
 func (s Segments) key() legendKey {
-	return legendKey{label: s.Label, pen: pen{s.Color.or(Gray), thinLine, s.Dash}}
+	return legendKey{label: s.Label, paint: s.Color.or(Gray), width: thinLine, dash: s.Dash}
 }
 
 // Rule is a thin line across the panel at Y or, if Vertical, up it at X.
@@ -257,13 +170,13 @@ func (r Rule) extend(x, y *extent) {
 
 func (r Rule) draw(f frame) {
 	p := f.place(r.X, r.Y)
-	line := []point{{f.area.min.x, p.y}, {f.area.max.x, p.y}}
+	line := plotter.XYs{{X: 0, Y: p.Y}, {X: 1, Y: p.Y}}
 	if r.Vertical {
-		line = []point{{p.x, f.area.min.y}, {p.x, f.area.max.y}}
+		line = plotter.XYs{{X: p.X, Y: 0}, {X: p.X, Y: 1}}
 	}
-	f.lines(r.key().pen, line)
+	f.line(r.key().pen(), line)
 }
 
 func (r Rule) key() legendKey {
-	return legendKey{label: r.Label, pen: pen{r.Color.or(Gray), thinLine, r.Dash}}
+	return legendKey{label: r.Label, paint: r.Color.or(Gray), width: thinLine, dash: r.Dash}
 }

@@ -3,69 +3,73 @@ package chart
 import (
 	"cmp"
 	"fmt"
-	"math"
+	"iter"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // Distances on the page, in points.
 const (
 	textWidth    = 6.5 * inch
 	border       = 3.0 // free around each panel, for the ends of its labels
-	pageMargin   = border + 2
 	smallestArea = 18.0
+	roomy        = 2 * maxInches * inch // a side on which any plot's margins fit
 )
 
-// sheet is a figure with everything in its place.
+// sheet is a figure with everything in its place. [plot.Align] lines up the
+// columns; rows are stacked here, since each has a height of its own.
 type sheet struct {
-	size     point
-	views    []*view
-	legend   legend
-	legendAt point
-
-	columns     int
-	panelHeight float64   // 0 if automatic
-	gutter      float64   // between the margins of neighbouring panels
-	across      []margins // left and right, for each column
-	down        []margins // bottom and top, for each row
+	size   vg.Point
+	rows   [][]*view // nil for a blank panel
+	tiles  draw.Tiles
+	legend legend
 }
 
 func (f Figure) layOut() (*sheet, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
 	}
-	s := &sheet{columns: f.columns(), panelHeight: f.PanelHeight * inch, gutter: 10, views: f.views()}
-	if s.columns > 3 {
-		s.gutter = 2*border + 1
-		for _, v := range s.views {
-			v.crowded = true
-		}
+	views, columns := f.views(), f.columns()
+	s := &sheet{rows: slices.Collect(slices.Chunk(views, columns))}
+	s.tiles = draw.Tiles{Cols: columns, Rows: len(s.rows), PadLeft: border + 2, PadRight: 2, PadX: 7}
+	if columns > 3 {
+		s.tiles.PadX = border + 1
 	}
-	s.size.x = snap(cmp.Or(f.Width*inch, s.defaultWidth()))
+	s.size.X = textWidth
+	if v := views[0]; columns == 1 && (v == nil || !v.diagram() && (!v.EqualAspect || v.aspect(textWidth) > 0.5)) {
+		s.size.X = 4.6 * inch // for a column of ordinary plots
+	}
+	s.size.X = snap(cmp.Or(vg.Length(f.Width*inch), s.size.X))
 	if f.SharedLegend {
-		s.legend = flatLegend(legendEntries(f.Panels...), s.size.x-2*pageMargin)
+		sharing := slices.DeleteFunc(slices.Clone(f.Panels), func(p Panel) bool { return p.OwnLegend })
+		s.legend = flatLegend(legendEntries(sharing...), s.size.X-2*s.tiles.PadLeft)
 	}
 
-	// Margins depend on ticks and legends, and those on the room that the
-	// margins leave. After a first guess margins only grow, so this settles.
-	s.across, s.down = make([]margins, s.columns), make([]margins, (len(s.views)+s.columns-1)/s.columns)
-	for pass := range 8 {
-		across, down := s.fit()
-		if pass > 1 {
-			for i := range across {
-				across[i] = across[i].union(s.across[i])
-			}
+	// Margins depend on ticks and legends, and those on the width that the
+	// margins leave. After a first guess the width only shrinks, so this settles.
+	n := vg.Length(columns)
+	width := max(smallestArea, snap(s.size.X/n-45))
+	for pass := 0; ; pass++ {
+		for _, row := range s.rows {
+			fitRow(row, width, vg.Length(f.PanelHeight*inch))
 		}
-		s.down = down
-		if slices.Equal(across, s.across) || pass == 7 {
+		margins := n * (roomy - s.columnAreas(n * roomy)[0].Size().X)
+		room := max(smallestArea, snap((s.size.X-margins)/n-pixel/2))
+		if room == width || (pass > 0 && room > width) {
+			s.size.X = max(s.size.X, snap(margins+n*width)) // too many columns widen the page
 			break
 		}
-		s.across = across
+		width = room
 	}
-	s.place()
-	if s.size.x > maxInches*inch || s.size.y > maxInches*inch {
+	s.alignAxisTitles()
+	s.stack()
+	if s.size.X > maxInches*inch || s.size.Y > maxInches*inch {
 		return nil, fmt.Errorf("%d panels in %d columns would take %.0f×%.0f inches, and the limit is %d a side; draw fewer",
-			len(s.views), s.columns, s.size.x/inch, s.size.y/inch, maxInches)
+			len(views), columns, s.size.X/inch, s.size.Y/inch, maxInches)
 	}
 	return s, nil
 }
@@ -82,24 +86,22 @@ func (f Figure) columns() int {
 }
 
 func (f Figure) views() []*view {
-	shown := 0
-	for _, p := range f.Panels {
+	views := make([]*view, len(f.Panels))
+	var drawn []*view
+	for i, p := range f.Panels {
 		if !p.Blank {
-			shown++
+			views[i] = newView(p)
+			drawn = append(drawn, views[i])
 		}
 	}
-	var views []*view
-	lettered := 0
-	for _, p := range f.Panels {
-		if shown > 1 && !f.Unlettered && !p.Blank {
-			p.Title = strings.TrimSpace("(" + letter(lettered) + ") " + p.Title)
-			lettered++
+	for i, v := range drawn {
+		v.crowded = f.columns() > 3
+		if len(drawn) > 1 && !f.Unlettered {
+			v.Title = strings.TrimSpace("(" + letter(i) + ") " + v.Title)
 		}
-		v := newView(p)
-		if !f.SharedLegend {
-			v.entries = legendEntries(p)
+		if v.OwnLegend || !f.SharedLegend {
+			v.entries = legendEntries(v.Panel)
 		}
-		views = append(views, v)
 	}
 	return views
 }
@@ -112,133 +114,108 @@ func letter(i int) string {
 	return letter(i/26-1) + letter(i%26)
 }
 
-// defaultWidth is the text's, but less for a column of ordinary plots.
-func (s *sheet) defaultWidth() float64 {
-	if v := s.views[0]; s.columns == 1 && !v.diagram() && (!v.EqualAspect || v.aspect(textWidth) > 0.5) {
-		return 4.6 * inch
+// shown yields the views of a row that are not blank, with their columns.
+func shown(row []*view) iter.Seq2[int, *view] {
+	return func(yield func(int, *view) bool) {
+		for i, v := range row {
+			if v != nil && !yield(i, v) {
+				return
+			}
+		}
 	}
-	return textWidth
 }
 
-// overhead is the part of the width that is not data area.
-func (s *sheet) overhead() float64 {
-	width := 2*pageMargin + float64(s.columns-1)*s.gutter
-	for _, m := range s.across {
-		width += m.left + m.right
-	}
-	return width
-}
-
-// areaWidth is the width that each column has for its data areas.
-func (s *sheet) areaWidth() float64 {
-	return max(smallestArea, pixel*math.Floor((s.size.x-s.overhead())/float64(s.columns)/pixel))
-}
-
-// areaSizes returns the sizes of the data areas in one row.
-func (s *sheet) areaSizes(row []*view) []point {
-	width := s.areaWidth()
+// fitRow fits the panels of a row to a width, and to a height unless that is 0.
+func fitRow(row []*view, width, height vg.Length) {
 	// Wide plots are about 3:2, and small ones nearly square.
 	usual := min(width, 0.55*width+22, 2.7*inch)
-	tallest := cmp.Or(s.panelHeight, min(1.3*width, 3.6*inch))
-	sizes, fixed := make([]point, len(row)), 0.0
-	for i, v := range row {
-		if v.EqualAspect && !v.Blank {
+	var fixed vg.Length
+	for _, v := range shown(row) {
+		if v.EqualAspect {
 			aspect := v.aspect(width)
-			height := min(width*aspect, tallest)
-			sizes[i] = point{snap(height / aspect), snap(height)}
-			fixed = max(fixed, height)
+			own := min(width*aspect, cmp.Or(height, min(1.3*width, 3.6*inch)))
+			v.fit(vg.Point{X: snap(own / aspect), Y: snap(own)})
+			fixed = max(fixed, own)
 		}
 	}
 	if fixed > 0 { // match the neighbours, as far as a plot stays readable
 		usual = max(fixed, 0.9*usual)
 	}
-	for i, v := range row {
-		if v.diagram() && !v.EqualAspect {
-			sizes[i] = point{width, snap(cmp.Or(s.panelHeight, min(usual, 2.1*inch)))}
-		} else if sizes[i].x == 0 {
-			sizes[i] = point{width, snap(cmp.Or(s.panelHeight, usual))}
-		}
-	}
-	return sizes
-}
-
-// fit fits every panel within the present margins, and returns those they need.
-func (s *sheet) fit() (across, down []margins) {
-	across, down = make([]margins, len(s.across)), make([]margins, len(s.down))
-	for j := range down {
-		row := s.row(j)
-		for i, size := range s.areaSizes(row) {
-			m := row[i].fit(size)
-			across[i] = across[i].union(margins{left: math.Ceil(m.left), right: math.Ceil(m.right)})
-			down[j] = down[j].union(margins{bottom: m.bottom, top: m.top})
-		}
-	}
-	return across, down
-}
-
-func (s *sheet) row(j int) []*view {
-	return s.views[j*s.columns : min((j+1)*s.columns, len(s.views))]
-}
-
-// place stacks the rows from the bottom up, and so finds the figure's height.
-func (s *sheet) place() {
-	width := s.areaWidth()
-	s.size.x = max(s.size.x, snap(s.overhead()+float64(s.columns)*width)) // too many columns widen the page
-	y := border
-	if len(s.legend.entries) > 0 {
-		y += s.legend.size.y
-		s.legendAt = point{(s.size.x - s.legend.size.x) / 2, y}
-		y += 6
-	}
-	for j := len(s.down) - 1; j >= 0; j-- {
-		row, height := s.row(j), 0.0
-		for _, v := range row {
-			height = max(height, v.size.y)
-		}
-		x := pageMargin
-		for _, m := range s.across[len(row):] {
-			x += (m.left + width + m.right + s.gutter) / 2
-		}
-		y += s.down[j].bottom
-		for i, v := range row {
-			x += s.across[i].left
-			v.origin = point{snap(x + (width-v.size.x)/2), snap(y + height - v.size.y)}
-			x += width + s.across[i].right + s.gutter
-		}
-		y += height + s.down[j].top + s.gutter
-	}
-	s.size.y = snap(max(y-s.gutter+border, smallestArea))
-	s.alignTitles()
-}
-
-// alignTitles lines up the titles of axes along each row and column, as far as
-// the margins allow.
-func (s *sheet) alignTitles() {
-	rows, columns := make([]float64, len(s.down)), make([]float64, s.columns)
-	inColumns := len(s.views) / s.columns * s.columns // the rest are centred
-	for k, v := range s.views {
-		j, i := k/s.columns, k%s.columns
-		rows[j] = max(rows[j], v.xRuler.labelDepth())
-		if k < inColumns {
-			columns[i] = max(columns[i], v.yRuler.labelDepth())
-		}
-	}
-	for k, v := range s.views {
-		j, i := k/s.columns, k%s.columns
-		v.xDepth = min(rows[j], v.xRuler.labelDepth()+s.down[j].bottom-v.xRuler.depth())
-		v.yDepth = min(columns[i], v.yRuler.labelDepth()+s.across[i].left-v.yRuler.depth())
-		if k >= inColumns {
-			v.yDepth = v.yRuler.labelDepth()
-		}
-		if v.legendBelow {
-			v.xDepth = v.xRuler.labelDepth()
+	for _, v := range shown(row) {
+		switch {
+		case v.EqualAspect:
+		case v.diagram():
+			v.fit(vg.Point{X: width, Y: snap(cmp.Or(height, min(usual, 2.1*inch)))})
+		default:
+			v.fit(vg.Point{X: width, Y: snap(cmp.Or(height, usual))})
 		}
 	}
 }
 
-func (s *sheet) draw(c canvas) {
-	for _, v := range s.views {
-		v.draw(c)
+// columnAreas returns where each column's data areas lie across a page.
+func (s *sheet) columnAreas(pageWidth vg.Length) []vg.Rectangle {
+	plots := make([][]*plot.Plot, len(s.rows))
+	blank := &view{Panel: Panel{X: Axis{Hidden: true}, Y: Axis{Hidden: true}}}
+	blank.fit(vg.Point{X: smallestArea, Y: smallestArea})
+	for j, row := range s.rows {
+		plots[j] = slices.Repeat([]*plot.Plot{blank.plot}, s.tiles.Cols)
+		for i, v := range shown(row) {
+			plots[j][i] = v.plot
+		}
 	}
-	s.legend.draw(c, s.legendAt)
+	var areas []vg.Rectangle
+	for i, c := range plot.Align(plots, s.tiles, draw.NewCanvas(nil, pageWidth, roomy*vg.Length(len(plots))))[0] {
+		areas = append(areas, plots[0][i].DataCanvas(c).Rectangle)
+	}
+	return areas
+}
+
+// alignAxisTitles moves the titles of axes out to the farthest in their row or column.
+func (s *sheet) alignAxisTitles() {
+	left, below := make([]vg.Length, s.tiles.Cols), make([]vg.Length, len(s.rows))
+	for j, row := range s.rows {
+		for i, v := range shown(row) {
+			depths := v.axisDepths()
+			left[i], below[j] = max(left[i], depths.X), max(below[j], depths.Y)
+		}
+	}
+	for j, row := range s.rows {
+		for i, v := range shown(row) {
+			depths := v.axisDepths()
+			v.plot.X.Label.Padding += below[j] - depths.Y
+			if len(row) == s.tiles.Cols { // a shorter row is centred
+				v.plot.Y.Label.Padding += left[i] - depths.X
+			}
+		}
+	}
+}
+
+// stack places the rows from the bottom up, and so finds the figure's height.
+func (s *sheet) stack() {
+	areas, gap := s.columnAreas(s.size.X), s.tiles.PadX
+	y := vg.Length(border)
+	if s.legend.size.Y > 0 {
+		y += s.legend.size.Y + 6
+	}
+	for _, row := range slices.Backward(s.rows) {
+		var below, height, above vg.Length
+		for _, v := range shown(row) {
+			below, height, above = max(below, v.depthBelow()), max(height, v.size.Y), max(above, v.reserved.Y)
+		}
+		centring := (areas[len(areas)-1].Max.X - areas[len(row)-1].Max.X) / 2
+		for i, v := range shown(row) {
+			v.origin = vg.Point{X: snap(centring + (areas[i].Min.X+areas[i].Max.X-v.size.X)/2), Y: snap(y + below + height - v.size.Y)}
+		}
+		y += below + height + above + gap
+	}
+	s.size.Y = snap(max(y-gap, smallestArea))
+}
+
+func (s *sheet) draw(c backEnd) {
+	for _, row := range s.rows {
+		for _, v := range shown(row) {
+			v.draw(c)
+		}
+	}
+	s.legend.draw(c, vg.Point{X: (s.size.X - s.legend.size.X) / 2, Y: border})
 }

@@ -3,63 +3,72 @@ package chart
 import (
 	"image/color"
 	"slices"
-)
 
-// legendKey is a layer's label and the sample that stands for it.
-type legendKey struct {
-	label  string
-	shade  color.NRGBA // a patch, unless transparent
-	pen    pen         // a line, unless of no width; its colour is also the marker's
-	bar    bool        // the line is an error bar
-	marker Marker
-}
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
 
 // Sizes in a legend.
 const (
-	sampleWidth = 17.0
-	sampleGap   = 4.0
-	columnGap   = 11.0
-
+	sampleWidth   = 17.0
+	sampleGap     = 2.0 // before the space that plot puts in front of a label
+	columnGap     = 11.0
 	legendInset   = 3.5 // from the frame of the data area to its own
 	legendPadding = 2.5 // from its frame to its entries
 )
 
-func (k legendKey) draw(c canvas, centre point) {
+// legendKey is a layer's label and its look, which is a [plot.Thumbnailer].
+type legendKey struct {
+	label  string
+	shade  color.NRGBA // of a patch, unless transparent
+	paint  color.NRGBA // of the line and the marker
+	width  vg.Length   // of the line, if any
+	dash   Dash
+	bar    bool // the line is an error bar
+	marker Marker
+}
+
+func (k legendKey) pen() draw.LineStyle { return pen(k.paint, k.width, k.dash) }
+
+func (k legendKey) Thumbnail(c *draw.Canvas) {
+	x, y := c.Min.X+sampleWidth/2, c.Center().Y
 	if k.shade.A > 0 {
-		half := point{sampleWidth / 2, 3.2}
-		c.fill(k.shade, rect{centre.sub(half), centre.add(half)}.outline())
+		c.SetColor(k.shade)
+		c.Fill(vg.Rectangle{Min: vg.Point{X: c.Min.X, Y: y - 3.2}, Max: vg.Point{X: c.Min.X + sampleWidth, Y: y + 3.2}}.Path())
 	}
-	if half := (point{y: 3.5}); k.bar {
-		c.stroke(k.pen, errorBar(centre.sub(half), centre.add(half))...)
-	} else if half := (point{x: sampleWidth / 2}); k.pen.width > 0 {
-		c.stroke(k.pen, []point{centre.sub(half), centre.add(half)})
+	if k.bar {
+		c.StrokeLine2(k.pen(), x, y-3.5, x, y+3.5)
+		c.StrokeLine2(k.pen(), x-capWidth/2, y-3.5, x+capWidth/2, y-3.5)
+		c.StrokeLine2(k.pen(), x-capWidth/2, y+3.5, x+capWidth/2, y+3.5)
+	} else {
+		c.StrokeLine2(k.pen(), c.Min.X, y, c.Min.X+sampleWidth, y)
 	}
 	if k.marker != 0 {
-		c.stamp(k.pen.color, k.marker.symbol(), []point{centre})
+		c.DrawGlyph(k.marker.style(k.paint), vg.Point{X: x, Y: y})
 	}
 }
 
 // legendEntry is a label with the samples of all layers that bear it, which are
 // drawn over each other: a line on its band, a marker on its error bar.
 type legendEntry struct {
-	keys  []legendKey
-	label text
-	at    point // the middle of the left edge, from the legend's upper left corner
+	label string
+	keys  []plot.Thumbnailer
 }
 
 // legendEntries lists the labels of the panels' layers, in order of appearance.
-func legendEntries(panels ...Panel) []legendEntry {
-	var entries []legendEntry
+func legendEntries(panels ...Panel) (entries []legendEntry) {
 	for _, p := range panels {
 		for _, l := range p.Layers {
 			k := l.key()
 			if k.label == "" || p.Blank {
 				continue
 			}
-			i := slices.IndexFunc(entries, func(e legendEntry) bool { return e.keys[0].label == k.label })
+			i := slices.IndexFunc(entries, func(e legendEntry) bool { return e.label == k.label })
 			if i < 0 {
-				entries = append(entries, legendEntry{keys: []legendKey{k}})
-			} else if !slices.Contains(entries[i].keys, k) {
+				entries = append(entries, legendEntry{k.label, []plot.Thumbnailer{k}})
+			} else if !slices.Contains(entries[i].keys, plot.Thumbnailer(k)) {
 				entries[i].keys = append(entries[i].keys, k)
 			}
 		}
@@ -67,47 +76,42 @@ func legendEntries(panels ...Panel) []legendEntry {
 	return entries
 }
 
-// legend is a table of entries, filled column by column.
+// legend is several of plot's legends, which have one column each, side by side.
 type legend struct {
-	entries []legendEntry
-	size    point
+	columns []plot.Legend
+	size    vg.Point
 }
 
 // newLegend arranges entries in so many rows, wrapping labels that alone exceed the width.
-func newLegend(entries []legendEntry, rows int, width float64) legend {
-	l := legend{entries: slices.Clone(entries)}
-	for column := range slices.Chunk(l.entries, rows) {
-		x, y := l.size.x, 0.0
-		if x > 0 {
-			x += columnGap
+func newLegend(entries []legendEntry, rows int, width vg.Length) (l legend) {
+	for part := range slices.Chunk(entries, rows) {
+		column := plot.Legend{Top: true, Left: true, YPosition: draw.PosBottom, ThumbnailWidth: sampleWidth + sampleGap}
+		column.TextStyle = lettering(smallSize, unlimited)
+		column.TextStyle.XAlign, column.TextStyle.YAlign = text.XLeft, text.YBottom
+		column.TextStyle.Handler = markup{width: max(width-column.ThumbnailWidth, 30), margin: vg.Point{Y: 1}}
+		for _, e := range part {
+			column.Add(e.label, e.keys...)
 		}
-		for i := range column {
-			e := &column[i]
-			e.label = wrap(e.keys[0].label, smallSize, max(width-sampleWidth-sampleGap, 30))
-			height := e.label.size.y + 2
-			e.at = point{x, -y - height/2}
-			y += height
-			l.size = point{max(l.size.x, x+sampleWidth+sampleGap+e.label.size.x), max(l.size.y, y)}
+		if len(l.columns) > 0 {
+			column.XOffs = l.size.X + columnGap
 		}
+		size := column.Rectangle(draw.Canvas{}).Size()
+		l = legend{append(l.columns, column), vg.Point{X: column.XOffs + size.X, Y: max(l.size.Y, size.Y)}}
 	}
 	return l
 }
 
 // flatLegend arranges entries in the fewest rows that fit a width.
-func flatLegend(entries []legendEntry, width float64) legend {
+func flatLegend(entries []legendEntry, width vg.Length) legend {
 	for rows := 1; ; rows += 1 + rows/8 {
-		if l := newLegend(entries, rows, width); l.size.x <= width || rows >= len(entries) {
+		if l := newLegend(entries, rows, width); l.size.X <= width || rows >= len(entries) {
 			return l
 		}
 	}
 }
 
-func (l legend) draw(c canvas, upperLeft point) {
-	for _, e := range l.entries {
-		at := upperLeft.add(e.at)
-		for _, k := range e.keys {
-			k.draw(c, at.add(point{x: sampleWidth / 2}))
-		}
-		e.label.draw(c, rgb(ink), at.add(point{x: sampleWidth + sampleGap}), point{0, 0.5}, false)
+func (l legend) draw(c vg.Canvas, lowerLeft vg.Point) {
+	for _, column := range l.columns {
+		column.Draw(draw.Canvas{Canvas: c, Rectangle: vg.Rectangle{Max: l.size}.Add(lowerLeft)})
 	}
 }

@@ -1,52 +1,51 @@
 package chart
 
-import "math"
+import (
+	"image"
 
-// margins are distances outwards from the sides of a data area.
-type margins struct{ left, right, bottom, top float64 }
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
 
-func (m margins) union(n margins) margins {
-	return margins{max(m.left, n.left), max(m.right, n.right), max(m.bottom, n.bottom), max(m.top, n.top)}
-}
-
-// view is a panel on its way to the page.
+// view is a panel on its way to the page, and the one [plot.Plotter] of its
+// plot. The layers' plotters are not added themselves, since plot would pad the
+// data area for their glyphs and so part it from the axes.
 type view struct {
 	Panel
 	xExtent, yExtent extent
 	entries          []legendEntry
-	field            *Field
+	colors           *colorScale // of the last layer that has any
 	boxes            []Box
 	crowded          bool // one of many small panels
 
 	// Set by fit, for a data area of a given size.
-	size                  point
-	x, y                  scale
-	xRuler, yRuler, shade ruler
-	title                 text
-	legend                legend
-	legendAt              point // its upper left corner, from the area's lower left
-	legendBelow           bool
+	size        vg.Point
+	x, y        scale
+	plot        *plot.Plot
+	bar         colorBar
+	title       text.Style
+	reserved    vg.Point // to the right of the data area, and above it
+	legend      legend
+	legendAt    vg.Point // its lower left corner, from the area's
+	legendBelow bool
 
-	// Set by the layout.
-	origin         point
-	xDepth, yDepth float64 // of the tick labels, shared along a row and a column
+	origin vg.Point // of the data area on the page
+	pixels func(vg.Rectangle) image.Rectangle
 }
 
 func newView(p Panel) *view {
-	v := &view{Panel: p, xExtent: extent{log: p.X.logarithmic()}, yExtent: extent{log: p.Y.logarithmic()}}
+	v := &view{Panel: p}
+	for _, l := range p.Layers {
+		if l, ok := l.(preparer); ok {
+			l.prepare(v)
+		}
+	}
+	v.xExtent.log, v.yExtent.log = v.X.logarithmic(), v.Y.logarithmic()
 	v.EqualAspect = p.EqualAspect && v.xExtent.log == v.yExtent.log // a decade is no length
 	for _, l := range p.Layers {
 		l.extend(&v.xExtent, &v.yExtent)
-		switch l := l.(type) {
-		case Field:
-			v.field = &l
-		case *Field:
-			v.field = l
-		case *Box:
-			v.boxes = append(v.boxes, *l)
-		case Box:
-			v.boxes = append(v.boxes, l)
-		}
 	}
 	return v
 }
@@ -54,85 +53,68 @@ func newView(p Panel) *view {
 func (v *view) diagram() bool { return v.X.Hidden && v.Y.Hidden && len(v.boxes) > 0 }
 
 // aspect returns the height over the width at which the axes' units are equal.
-func (v *view) aspect(width float64) float64 {
-	x, y := v.X.scale(v.xExtent, width), v.Y.scale(v.yExtent, width)
-	return clamp((y.hi-y.lo)/(x.hi-x.lo), 0.1, 10)
+func (v *view) aspect(width vg.Length) vg.Length {
+	x, y := v.X.scale(v.xExtent, width.Points()), v.Y.scale(v.yExtent, width.Points())
+	return vg.Length(clamp((y.hi-y.lo)/(x.hi-x.lo), 0.1, 10))
 }
 
-func (v *view) frame(c canvas, origin point) frame {
-	return frame{c, rectAt(origin, v.size), v.x, v.y, v.boxes, v.field != nil}
-}
-
-// fit chooses ranges, ticks and the legend's place for a data area of the given
-// size, and returns the margins that they need.
-func (v *view) fit(size point) margins {
-	if v.Blank {
-		return margins{}
-	}
-	v.size = size
-	v.x, v.y = v.X.scale(v.xExtent, size.x), v.Y.scale(v.yExtent, size.y)
+// fit makes the plot, choosing ranges, ticks and the legend's place for a data
+// area of the given size.
+func (v *view) fit(size vg.Point) {
+	width, height := size.X.Points(), size.Y.Points()
+	v.size, v.x, v.y = size, v.X.scale(v.xExtent, width), v.Y.scale(v.yExtent, height)
 	if v.EqualAspect { // exactly, whatever rounding and limits did to the area
-		unit := max((v.x.hi-v.x.lo)/size.x, (v.y.hi-v.y.lo)/size.y)
-		v.x, v.y = v.x.widened(unit*size.x), v.y.widened(unit*size.y)
+		unit := max((v.x.hi-v.x.lo)/width, (v.y.hi-v.y.lo)/height)
+		v.x, v.y = v.x.widened(unit*width), v.y.widened(unit*height)
 	}
+	p := plot.New()
+	p.BackgroundColor, p.Y.Min, p.Y.Max = nil, 0, 1
+	p.Add(v)
+	v.plot = p
+	v.X.rule(&p.X, v.x, spacing{length: width, confined: v.crowded, whole: !v.xExtent.fractional && v.x.hi-v.x.lo > 1.05})
 	v.placeLegend()
-	across := spacing{length: size.x, confined: v.crowded, whole: !v.xExtent.fractional && v.x.hi-v.x.lo > 1.05}
-	v.xRuler, v.yRuler = newRuler(v.X, v.x, bottom, across), newRuler(v.Y, v.y, left, spacing{length: size.y, confined: v.crowded})
-	v.title = wrap(v.Title, labelSize, size.x+16)
+	v.Y.rule(&p.Y, v.y, spacing{length: height, confined: v.crowded, vertical: true})
 
-	m := margins{left: v.yRuler.depth(), bottom: v.xRuler.depth()}
+	v.title = lettering(labelSize, size.X+16)
+	v.title.YAlign = text.YBottom
+	beside := (v.title.Width(v.Title) - size.X) / 2
+	left, right := overhang(&p.X, size.X, false)
+	_, top := overhang(&p.Y, size.Y, true)
+	v.reserved = vg.Point{X: max(border, right, beside), Y: max(border, top)}
+	if v.Title != "" {
+		v.reserved.Y = max(top, titleGap+v.title.Height(v.Title)+border)
+	}
+	if v.colors != nil {
+		v.bar = v.colors.bar(size.Y)
+		_, top = overhang(&v.bar.axis, size.Y, true)
+		v.reserved = vg.Point{X: max(v.reserved.X, v.bar.width()+border), Y: max(v.reserved.Y, top)}
+	}
+	if v.Y.Hidden {
+		p.Y.Padding = max(0, left-border, beside-border)
+	}
+}
+
+// GlyphBoxes has plot keep room for the title, the colour bar and the ends of labels.
+func (v *view) GlyphBoxes(*plot.Plot) []plot.GlyphBox {
+	return []plot.GlyphBox{{X: 1, Y: 1, Rectangle: vg.Rectangle{Max: v.reserved}}}
+}
+
+// axisDepths returns the room that plot takes left of the data area and below it.
+func (v *view) axisDepths() vg.Point {
+	return v.plot.DataCanvas(draw.NewCanvas(nil, roomy, roomy)).Min
+}
+
+// depthBelow is the room that the axis and the legend take below the data area.
+func (v *view) depthBelow() vg.Length {
 	if v.legendBelow {
-		m.bottom += 2*textGap + v.legend.size.y
+		return v.axisDepths().Y + 2*textGap + v.legend.size.Y
 	}
-	var over margins
-	over.left, over.right = v.xRuler.overhang(size.x)
-	over.bottom, over.top = v.yRuler.overhang(size.y)
-	if !v.title.empty() {
-		beside := (v.title.size.x-size.x)/2 - border
-		m = m.union(margins{left: beside, right: beside, top: v.title.size.y + textGap + 1})
-	}
-	if v.field != nil {
-		a, s := v.field.bar()
-		v.shade = newRuler(a, s, right, spacing{length: size.y})
-		below, above := v.shade.overhang(size.y)
-		m = m.union(margins{right: barGap + barWidth + v.shade.depth(), bottom: below, top: above})
-	}
-	return m.union(over)
+	return v.axisDepths().Y
 }
 
-// widened returns s stretched about its middle to a span.
-func (s scale) widened(span float64) scale {
-	extra := max(0, span-(s.hi-s.lo)) / 2
-	return scale{s.lo - extra, s.hi + extra, s.log}
-}
-
-// placeLegend puts the legend where no data lie. Failing that it raises the top
-// of an automatic axis to make room, and failing that it goes below the panel.
-func (v *view) placeLegend() {
-	v.legendBelow = false
-	if len(v.entries) == 0 {
-		return
-	}
-	width := v.size.x - 2*(legendInset+legendPadding)
-	shapes := []legend{newLegend(v.entries, len(v.entries), math.Inf(1)), flatLegend(v.entries, width)}
-	_, fixedTop := v.Y.limits()
-	stretchy := !finite(fixedTop) && !v.EqualAspect && v.field == nil
-	original := v.y
-	for _, headroom := range []float64{0, 0.08, 0.16, 0.26, 0.38, 0.5} {
-		v.y.hi = original.hi + headroom*(original.hi-original.lo)
-		taken := newOccupancy(rect{max: v.size})
-		v.drawLayers(v.frame(taken, point{}))
-		for _, l := range shapes {
-			if r, ok := taken.room(l.size.add(point{2 * legendPadding, 2 * legendPadding})); ok {
-				v.legend, v.legendAt = l, point{r.min.x + legendPadding, r.max.y - legendPadding}
-				return
-			}
-		}
-		if !stretchy {
-			break
-		}
-	}
-	v.y, v.legend, v.legendBelow = original, flatLegend(v.entries, v.size.x), true
+func (v *view) draw(c backEnd) {
+	v.pixels = c.pixels
+	v.plot.Draw(draw.Canvas{Canvas: c, Rectangle: vg.Rectangle{Min: v.origin.Sub(v.axisDepths()), Max: v.origin.Add(v.size).Add(v.reserved)}})
 }
 
 func (v *view) drawLayers(f frame) {
@@ -141,34 +123,27 @@ func (v *view) drawLayers(f frame) {
 	}
 }
 
-func (v *view) draw(c canvas) {
-	if v.Blank {
-		return
-	}
-	f := v.frame(c, v.origin)
+// Plot draws all but the axes. That includes the title, which plot would centre
+// over the data area and its margins together.
+func (v *view) Plot(c draw.Canvas, _ *plot.Plot) {
+	f := frame{c, v, v.pixels}
 	v.drawLayers(f)
 	if !v.xExtent.all.used && !v.yExtent.all.used {
-		typeset("no data", smallSize).draw(c, Gray.or(Gray), f.area.centre(), point{0.5, 0.5}, false)
+		c.FillText(colored(lettering(smallSize, unlimited), Gray.or(Gray)), c.Center(), "no data")
 	}
 	if !v.diagram() {
-		c.stroke(framePen(), f.area.outline())
+		outline(c, ink, c.Rectangle)
 	}
-	v.xRuler.draw(c, f.area, v.xDepth)
-	v.yRuler.draw(c, f.area, v.yDepth)
-	if v.field != nil {
-		v.shade.draw(c, v.field.drawBar(c, f.area), v.shade.labelDepth())
+	if v.colors != nil {
+		v.bar.draw(f)
 	}
-	v.title.draw(c, rgb(ink), point{f.area.centre().x, f.area.max.y + textGap + 1}, point{0.5, 0}, false)
-	v.drawLegend(c)
-}
+	c.FillText(v.title, vg.Point{X: c.Center().X, Y: c.Max.Y + titleGap}, v.Title)
 
-func (v *view) drawLegend(c canvas) {
-	at := v.legendAt
+	at := c.Min.Add(v.legendAt)
 	if v.legendBelow {
-		at = point{(v.size.x - v.legend.size.x) / 2, -v.xRuler.depth() - 2*textGap}
+		at = vg.Point{X: c.Center().X - v.legend.size.X/2, Y: c.Min.Y - v.depthBelow()}
 	} else if len(v.entries) > 0 { // a frame, or its markers would pass for data
-		box := rectAt(v.origin.add(at).sub(point{y: v.legend.size.y}), v.legend.size)
-		c.stroke(pen{color: rgb(0xc4c4c4), width: frameLine}, box.grow(legendPadding).outline())
+		outline(c, rgb(0xc4c4c4), grown(vg.Rectangle{Max: v.legend.size}.Add(at), legendPadding))
 	}
-	v.legend.draw(c, v.origin.add(at))
+	v.legend.draw(c, at)
 }

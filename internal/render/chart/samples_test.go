@@ -37,7 +37,7 @@ func samples() []sample {
 	return []sample{
 		{"bands", bandFigure(rng)}, {"costs", costFigure()}, {"fields", fieldFigure(rng)},
 		{"contours", contourFigure(rng)}, {"diagram", diagramFigure()}, {"pairs", pairFigure(rng)},
-		{"diagnostics", diagnosticFigure(rng)},
+		{"diagnostics", diagnosticFigure(rng)}, {"meshes", meshFigure(rng)}, {"tables", tableFigure()}, {"ranks", rankFigure(rng)},
 	}
 }
 
@@ -130,7 +130,6 @@ func diagramFigure() Figure {
 		Arrow{X0: 0, Y0: 0, X1: 1, Y1: 0, Label: "κ σ η τ λ Φ Ψ Λ ∇G ‖v‖ − ≈ → ∈ ∝"},
 		Arrow{X0: 0, Y0: 1, X1: 0, Y1: 0, Both: true, Label: "ζ = Γ_{pr}^{1/2}ξ + m_{pr}"},
 		Arrow{X0: 1, Y0: 1, X1: 1, Y1: 0, Both: true, Label: "v = Γ_{pr}^{-1/2}(u − m_{pr})"},
-		Text{X: 0.5, Y: 0.5, Text: Escape(`a_{user}^\text`), Color: Gray},
 	}}}}
 }
 
@@ -174,4 +173,46 @@ func diagnosticFigure(rng *rand.Rand) Figure {
 			Points{Label: "Gaussian draws", Marker: Cross, Color: Green, X: three, Y: []float64{1.8, 0.1, 1.9}},
 			Points{Label: "proposals", Marker: Ring, Color: Green, X: []float64{0.2, 0.8, 2.2}, Y: []float64{0.3, 1.5, 0.2}}}},
 	}}
+}
+
+// annulus has nodes between the radii 0.4 and 1, closer together near the inner.
+func annulus(rng *rand.Rand, n int) Mesh {
+	m := Mesh{Diverging: true, BarLabel: "log κ"}
+	for range n {
+		radius, angle := 0.4+0.6*math.Pow(rng.Float64(), 1.5), 2*math.Pi*rng.Float64()
+		x, y := radius*math.Cos(angle), radius*math.Sin(angle)
+		m.X, m.Y, m.Values = append(m.X, x), append(m.Y, y), append(m.Values, math.Sin(4*x)+y)
+	}
+	return m
+}
+
+func meshFigure(rng *rand.Rand) (f Figure) {
+	for _, n := range []int{12, 300, 3000, 100_000} {
+		f.Panels = append(f.Panels, Panel{Title: Number(float64(n)) + " nodes", EqualAspect: true, Layers: []Layer{annulus(rng, n)}})
+	}
+	return f
+}
+
+func tableFigure() Figure {
+	few := HeatMap{X: []float64{1e-4, 1e-2, 1, 30}, Log: true, BarLabel: "ESS",
+		Values: [][]float64{{4812.3, 950, 3.14159}, {4100, math.NaN(), 27.5}, {3000, 1200, 0.0421}, {12000, 2500, 800}}}
+	many := HeatMap{X: tabulate(30, 1, 30, identity), Y: tabulate(20, 10, 200, identity), Diverging: true}
+	for i := range many.X {
+		many.Values = append(many.Values, tabulate(20, 0, 3, func(y float64) float64 { return math.Sin(float64(i)/5 + y) }))
+	}
+	return Figure{Panels: []Panel{
+		{X: Axis{Label: "Noise σ"}, Y: Axis{Categories: []string{"RTO", "implicit sampling", "pCN"}}, Layers: []Layer{few}},
+		{X: Axis{Label: "Rank"}, Y: Axis{Label: "n"}, Layers: []Layer{many}},
+	}}
+}
+
+func rankFigure(rng *rand.Rand) Figure {
+	ranks := Panel{Title: "Ranks", X: Axis{Label: "rank"}}
+	for chain := range 4 {
+		ranks.Layers = append(ranks.Layers, Histogram{Label: fmt.Sprint("chain ", chain+1), Color: Series(chain), Outline: true,
+			Edges: tabulate(21, 0, 4000, identity), Heights: tabulate(20, 0, 1, func(float64) float64 { return 50 + 7*rng.NormFloat64() })})
+	}
+	x := tabulate(50, 0, 5, identity)
+	own := Panel{OwnLegend: true, Layers: []Layer{Line{Label: "decay", X: x, Y: tabulate(50, 0, -5, math.Exp)}}}
+	return Figure{SharedLegend: true, Columns: 2, Panels: []Panel{ranks, own, ranks}}
 }

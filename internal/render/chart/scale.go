@@ -11,6 +11,9 @@ type scale struct {
 // largest bounds the numbers on an axis, so that their differences are finite.
 const largest = 1e300
 
+// farthest bounds fractions of an axis, so that clipping them loses no visible digit.
+const farthest = 1e7
+
 // linearize returns v, or its logarithm: −Inf if v is not positive.
 func linearize(v float64, log bool) float64 {
 	switch {
@@ -27,7 +30,7 @@ func (s scale) fraction(v float64) float64 {
 	if v = linearize(v, s.log); !finite(v) {
 		return v
 	}
-	return clamp((v-s.lo)/(s.hi-s.lo), -1e7, 1e7)
+	return clamp((v-s.lo)/(s.hi-s.lo), -farthest, farthest)
 }
 
 // value is the inverse of fraction.
@@ -53,6 +56,12 @@ func (s scale) opened() scale {
 		half = 1
 	}
 	return scale{s.lo - half, s.lo + half, s.log}
+}
+
+// widened returns s stretched about its middle to a span.
+func (s scale) widened(span float64) scale {
+	extra := max(0, span-(s.hi-s.lo)) / 2
+	return scale{s.lo - extra, s.hi + extra, s.log}
 }
 
 // interval is the range of the finite numbers added to it.

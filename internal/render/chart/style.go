@@ -3,6 +3,9 @@ package chart
 import (
 	"image/color"
 	"math"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // Color is one of Okabe and Ito's colours, which stay distinct under the common
@@ -46,11 +49,8 @@ func translucent(c color.NRGBA, opacity float64) color.NRGBA {
 	return c
 }
 
-// Colours of everything that is not data, for rgb.
-const (
-	ink   = 0x1a1a1a
-	paper = 0xffffff
-)
+// Colours of everything that is not data.
+var ink, paper = rgb(0x1a1a1a), rgb(0xffffff)
 
 // Sizes, in points.
 const (
@@ -63,6 +63,8 @@ const (
 	frameLine = 0.55
 	tickSize  = 3.0
 	textGap   = 2.5
+	titleGap  = 3.5
+	capWidth  = 4.0 // of an error bar
 )
 
 // Dash is the pattern of a line.
@@ -76,16 +78,10 @@ const (
 	DashDot
 )
 
-func (d Dash) lengths() []float64 {
-	switch d {
-	case Dashed:
-		return []float64{4, 2.2}
-	case Dotted:
-		return []float64{1.1, 1.6}
-	case DashDot:
-		return []float64{4.5, 1.6, 1.1, 1.6}
-	}
-	return nil
+var dashes = map[Dash][]vg.Length{Dashed: {4, 2.2}, Dotted: {1.1, 1.6}, DashDot: {4.5, 1.6, 1.1, 1.6}}
+
+func pen(paint color.Color, width vg.Length, d Dash) draw.LineStyle {
+	return draw.LineStyle{Color: paint, Width: width, Dashes: dashes[d]}
 }
 
 // Marker is the symbol at a point. The zero value is none on a [Line] and a
@@ -103,33 +99,39 @@ const (
 	Dot
 )
 
-// symbol is a marker's shape about the origin, to be filled or stroked.
-type symbol struct {
-	paths  [][]point
-	filled bool
-	radius float64
-}
-
-func (m Marker) symbol() symbol {
-	polygon := func(sides int, radius, turn float64) symbol {
-		ring := make([]point, sides+1)
-		for i := range ring {
-			ring[i] = polar(radius, 2*math.Pi*(turn+float64(i%sides)/float64(sides)))
-		}
-		return symbol{paths: [][]point{ring}, filled: m != Ring, radius: radius}
-	}
+func (m Marker) style(paint color.Color) draw.GlyphStyle {
+	style := draw.GlyphStyle{Color: paint, Radius: 2.1, Shape: draw.CircleGlyph{}}
 	switch m {
 	case Square:
-		return polygon(4, 2.7, 1.0/8)
+		style.Radius, style.Shape = 2.25, draw.BoxGlyph{}
 	case Triangle:
-		return polygon(3, 3, 1.0/4)
+		style.Radius, style.Shape = 2.4, draw.PyramidGlyph{}
 	case Diamond:
-		return polygon(4, 2.8, 0)
+		style.Radius, style.Shape = 2.8, ownGlyph(m)
+	case Ring, Cross:
+		style.Shape = ownGlyph(m)
 	case Dot:
-		return polygon(16, 1, 0)
-	case Cross:
-		const r = 2.2
-		return symbol{paths: [][]point{{{-r, -r}, {r, r}}, {{-r, r}, {r, -r}}}, radius: r}
+		style.Radius = 1
 	}
-	return polygon(24, 2.1, 0)
+	return style
+}
+
+// ownGlyph draws the markers that plot lacks, or strokes too faintly.
+type ownGlyph Marker
+
+func (g ownGlyph) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
+	x, y, r, line := at.X, at.Y, style.Radius, pen(style.Color, 0.85, Solid)
+	switch Marker(g) {
+	case Diamond:
+		c.FillPolygon(style.Color, []vg.Point{{X: x + r, Y: y}, {X: x, Y: y + r}, {X: x - r, Y: y}, {X: x, Y: y - r}})
+	case Cross:
+		c.StrokeLine2(line, x-r, y-r, x+r, y+r)
+		c.StrokeLine2(line, x-r, y+r, x+r, y-r)
+	default:
+		var ring vg.Path
+		ring.Move(vg.Point{X: x + r, Y: y})
+		ring.Arc(at, r, 0, 2*math.Pi)
+		c.SetLineStyle(line)
+		c.Stroke(ring)
+	}
 }

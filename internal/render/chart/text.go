@@ -2,9 +2,12 @@ package chart
 
 import (
 	"image/color"
-	"math"
 	"strings"
 	"unicode"
+
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
 )
 
 // Escape returns markup that shows s as it is, on one line.
@@ -22,59 +25,96 @@ func Escape(s string) string {
 	return b.String()
 }
 
-// glyph is a character set at a size, with the start of its baseline at a place.
+// Heights as fractions of the font size.
+const capHeight, descent, linePitch = 0.72, 0.21, 1.3
+
+// unlimited is a width at which no text wraps.
+const unlimited = 1e9
+
+// lettering returns the style of centred text that wraps at a width.
+func lettering(size, width vg.Length) text.Style {
+	return text.Style{Color: ink, Font: font.Font{Size: size}, XAlign: text.XCenter, YAlign: text.YCenter, Handler: markup{width: width}}
+}
+
+func colored(style text.Style, paint color.Color) text.Style {
+	style.Color = paint
+	return style
+}
+
+// measure returns the size of unwrapped text.
+func measure(s string, size vg.Length) vg.Point {
+	return lettering(size, unlimited).Rectangle(s).Size()
+}
+
+// markup is the [text.Handler] of the package's markup; plot's own have no
+// scripts in running text, no second font and no wrapping. It presents a text
+// as one box without descent, with equal room above the capitals and below the
+// baseline, which centres digits on their ticks.
+type markup struct {
+	width  vg.Length
+	margin vg.Point // free on each side
+}
+
+func (markup) Cache() *font.Cache             { return font.DefaultCache }
+func (markup) Extents(font.Font) font.Extents { return font.Extents{} }
+func (markup) Lines(s string) []string        { return []string{s} }
+
+func (m markup) Box(s string, f font.Font) (width, height, depth vg.Length) {
+	if s == "" {
+		return 0, 0, 0
+	}
+	lines := wrap(s, f.Size, m.width)
+	for _, line := range lines {
+		width = max(width, span(line))
+	}
+	height = (vg.Length(len(lines)-1)*linePitch + capHeight + 2*descent) * f.Size
+	return width + 2*m.margin.X, height + 2*m.margin.Y, 0
+}
+
+func (m markup) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
+	if style.Rotation != 0 {
+		c.Push()
+		defer c.Pop()
+		c.Translate(at)
+		c.Rotate(style.Rotation)
+		at = vg.Point{}
+	}
+	size := style.Font.Size
+	width, height, _ := m.Box(s, style.Font)
+	at.X += vg.Length(style.XAlign+0.5) * width
+	at.Y += vg.Length(style.YAlign+1)*height - m.margin.Y - (capHeight+descent)*size
+	c.SetColor(style.Color)
+	for _, line := range wrap(s, size, m.width) {
+		for rest := line; len(rest) > 0; {
+			first, run := rest[0], []rune{}
+			for len(rest) > 0 && rest[0].size == first.size && rest[0].at.Y == first.at.Y {
+				run, rest = append(run, rest[0].rune), rest[1:]
+			}
+			start := at.Add(first.at).Sub(vg.Point{X: line[0].at.X + span(line)/2})
+			c.FillString(font.Face{Font: font.Font{Size: first.size}, Face: typefaces()[0]}, start, string(run))
+		}
+		at.Y -= linePitch * size
+	}
+}
+
+// glyph is a rune set at a size, with the start of its baseline at a place.
 type glyph struct {
-	character
-	at            point
-	size, advance float64
-	breaks        bool // a space where a line may end
+	rune          rune
+	at            vg.Point
+	size, advance vg.Length
 }
 
-// text is a block of glyphs, placed from its lower left corner.
-type text struct {
-	glyphs []glyph
-	size   point
-}
-
-func (t text) empty() bool { return len(t.glyphs) == 0 }
-
-// draw puts the anchor of the block, in fractions of its size on the page, at a place.
-func (t text) draw(c canvas, paint color.NRGBA, at, anchor point, turned bool) {
-	switch {
-	case t.empty():
-	case turned:
-		c.text(paint, t, at.add(point{(1 - anchor.x) * t.size.y, -anchor.y * t.size.x}), true)
-	default:
-		c.text(paint, t, at.sub(point{anchor.x * t.size.x, anchor.y * t.size.y}), false)
-	}
-}
-
-// onPage returns where the point p of a block lies, for the canvas's text method.
-func onPage(p, origin point, turned bool) point {
-	if turned {
-		p = point{-p.y, p.x}
-	}
-	return origin.add(p)
-}
-
-// typeset sets markup with its lines centred.
-func typeset(markup string, size float64) text { return wrap(markup, size, math.Inf(1)) }
-
-// wrap is typeset within a width. A line of the markup is broken at spaces into
-// at most three, and what still does not fit ends in an ellipsis.
-func wrap(markup string, size, width float64) text {
-	if markup == "" {
-		return text{}
-	}
-	var lines [][]glyph
-	for source := range strings.SplitSeq(markup, "\n") {
-		s := setter{source: []rune(source)}
-		s.group(0, 0, size, 0)
-		rest := s.glyphs
+// wrap sets markup within a width. A line of the markup is broken at spaces
+// into at most three, and what still does not fit ends in an ellipsis.
+func wrap(s string, size, width vg.Length) (lines [][]glyph) {
+	for source := range strings.SplitSeq(s, "\n") {
+		set := setter{source: []rune(source), glyphs: make([]glyph, 0, len(source))}
+		set.group(vg.Point{}, size, 0)
+		rest := set.glyphs
 		for spare := 2; spare > 0 && span(rest) > width; spare-- {
 			cut := 0
 			for i, g := range rest {
-				if g.breaks && (cut == 0 || g.at.x-rest[0].at.x <= width) {
+				if g.rune == ' ' && g.size == size && (cut == 0 || g.at.X-rest[0].at.X <= width) {
 					cut = i
 				}
 			}
@@ -85,41 +125,27 @@ func wrap(markup string, size, width float64) text {
 		}
 		lines = append(lines, shorten(rest, size, width))
 	}
-
-	// Equal room above the capitals and below the baseline centres digits on their ticks.
-	pitch := 1.3 * size
-	t := text{size: point{y: float64(len(lines)-1)*pitch + (capHeight+2*descent)*size}}
-	for _, line := range lines {
-		t.size.x = max(t.size.x, span(line))
-	}
-	for i, line := range lines {
-		for _, g := range line {
-			g.at = g.at.add(point{(t.size.x-span(line))/2 - line[0].at.x, float64(len(lines)-1-i)*pitch + descent*size})
-			t.glyphs = append(t.glyphs, g)
-		}
-	}
-	return t
+	return lines
 }
 
 // span returns the width of a line.
-func span(line []glyph) float64 {
-	width := 0.0
+func span(line []glyph) (width vg.Length) {
 	for _, g := range line {
-		width = max(width, g.at.x+g.advance-line[0].at.x)
+		width = max(width, g.at.X+g.advance-line[0].at.X)
 	}
 	return width
 }
 
 // shorten ends a line that is wider than width with an ellipsis, one em wide.
-func shorten(line []glyph, size, width float64) []glyph {
-	if span(line) <= width {
+func shorten(line []glyph, size, width vg.Length) []glyph {
+	if len(line) == 0 || span(line) <= width {
 		return line
 	}
 	n := 0
-	for n < len(line)-1 && line[n].at.x+line[n].advance-line[0].at.x+size <= width {
+	for n < len(line)-1 && line[n].at.X+line[n].advance-line[0].at.X+size <= width {
 		n++
 	}
-	return append(line[:n:n], glyph{character: lookUp('…'), at: point{x: line[n].at.x}, size: size, advance: size})
+	return append(line[:n:n], glyph{'…', vg.Point{X: line[n].at.X}, size, size})
 }
 
 // setter turns one line of markup into glyphs.
@@ -128,47 +154,38 @@ type setter struct {
 	glyphs []glyph
 }
 
-// group sets the source from x on, up to the brace that closes the script it is
-// in, and returns where it ends. A subscript and a superscript of one letter
-// stand above each other.
-func (s *setter) group(x, baseline, size float64, depth int) float64 {
+// group sets the source from a place on, up to the brace that closes the script
+// it is in, and returns where it ends. A subscript and a superscript of one
+// letter stand above each other.
+func (s *setter) group(at vg.Point, size vg.Length, depth int) vg.Length {
 	const deepest = 3
-	scripts := x // where scripts of the last character start
+	scripts := at // where scripts of the last character start
 	for len(s.source) > 0 {
 		r := s.source[0]
 		s.source = s.source[1:]
 		switch {
 		case r == '}' && depth > 0:
-			return x
+			return at.X
 		case (r == '_' || r == '^') && depth < deepest && len(s.source) > 0 && s.source[0] == '{':
 			s.source = s.source[1:]
-			shift := 0.4
+			shift := vg.Point{X: 0.03, Y: 0.4}
 			if r == '_' {
-				shift = -0.2
+				shift.Y = -0.2
 			}
-			x = max(x, s.group(scripts+0.03*size, baseline+shift*size, 0.72*size, depth+1))
+			at.X = max(at.X, s.group(scripts.Add(shift.Scale(size)), 0.72*size, depth+1))
 			continue
 		case r == '\\' && len(s.source) > 0:
 			r, s.source = s.source[0], s.source[1:]
 		case r == '-' && depth > 0:
 			r = '−'
 		}
-		if unicode.IsControl(r) {
+		if unicode.IsControl(r) || r == 0xfffe || r == 0xffff { // XML has none of these
 			r = ' '
 		}
-		g := glyph{character: lookUp(r), at: point{x, baseline}, size: size, breaks: r == ' ' && depth == 0}
-		box, advance := g.metrics()
-		if unicode.Is(unicode.Mn, g.rune) && len(s.glyphs) > 0 && box.min.y > 0 {
-			// An accent, such as the bar of a mean, goes above the ink before it.
-			base := s.glyphs[len(s.glyphs)-1]
-			under, _ := base.metrics()
-			g.at = base.at.add(point{under.centre().x - box.centre().x, under.max.y + 0.08 - box.min.y}.times(size))
-		} else {
-			g.advance = advance * size
-		}
+		g := glyph{r, at, size, lookUp(r).advance * size}
 		s.glyphs = append(s.glyphs, g)
-		x += g.advance
-		scripts = x
+		at.X += g.advance
+		scripts = at
 	}
-	return x
+	return at.X
 }

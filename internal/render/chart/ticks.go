@@ -5,13 +5,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-)
 
-// tick is a mark at a fraction of an axis. Minor ticks have no label.
-type tick struct {
-	at    float64
-	label string
-}
+	"gonum.org/v1/plot"
+)
 
 // spacing says whether labels have room along an axis.
 type spacing struct {
@@ -26,26 +22,26 @@ func (sp spacing) half(label string) float64 {
 	if sp.vertical {
 		return smallSize / 2
 	}
-	return typeset(label, smallSize).size.x / 2
+	return measure(label, smallSize).X.Points() / 2
 }
 
 // overhangs reports whether a tick's label reaches farther past the axis than it may.
-func (sp spacing) overhangs(t tick) bool {
-	return sp.confined && t.label != "" && min(t.at, 1-t.at)*sp.length+border < sp.half(t.label)
+func (sp spacing) overhangs(t plot.Tick) bool {
+	return sp.confined && t.Label != "" && min(t.Value, 1-t.Value)*sp.length+border < sp.half(t.Label)
 }
 
 // fits reports whether neighbouring labels stand well apart.
-func (sp spacing) fits(ticks []tick) bool {
+func (sp spacing) fits(ticks []plot.Tick) bool {
 	edge := math.Inf(-1)
 	for _, t := range ticks {
-		if t.label == "" {
+		if t.Label == "" {
 			continue
 		}
-		half := sp.half(t.label) + 2.5
-		if t.at*sp.length-half < edge {
+		half := sp.half(t.Label) + 2.5
+		if t.Value*sp.length-half < edge {
 			return false
 		}
-		edge = t.at*sp.length + half
+		edge = t.Value*sp.length + half
 	}
 	return true
 }
@@ -58,9 +54,10 @@ func (sp spacing) most() float64 {
 	return clamp(sp.length/22, 4, 8)
 }
 
-// ticks returns the marks of s, and the power of ten by which all their labels
-// are to be multiplied.
-func (s scale) ticks(sp spacing) (ticks []tick, power int) {
+// ticks returns the marks of s, at fractions of the axis, and the power of ten
+// by which all their labels are to be multiplied. plot's tickers do not know the
+// length of an axis, so their labels collide on a short one.
+func (s scale) ticks(sp spacing) (ticks []plot.Tick, power int) {
 	if s.log {
 		return s.logTicks(sp)
 	}
@@ -68,9 +65,9 @@ func (s scale) ticks(sp spacing) (ticks []tick, power int) {
 }
 
 // mark appends a tick at the value v, if that is on the axis.
-func (s scale) mark(ticks []tick, v float64, label string) []tick {
+func (s scale) mark(ticks []plot.Tick, v float64, label string) []plot.Tick {
 	if at := s.fraction(v); at > -1e-9 && at < 1+1e-9 {
-		return append(ticks, tick{at, label})
+		return append(ticks, plot.Tick{Value: clamp(at, 0, 1), Label: label})
 	}
 	return ticks
 }
@@ -78,7 +75,7 @@ func (s scale) mark(ticks []tick, v float64, label string) []tick {
 // roundTicks marks the multiples of 1, 2 or 5 times a power of ten between the
 // values lo and hi. It takes the finest step that has room, but keeps two
 // labels, since one gives no scale.
-func (s scale) roundTicks(lo, hi float64, sp spacing) (ticks []tick, power int) {
+func (s scale) roundTicks(lo, hi float64, sp spacing) (ticks []plot.Tick, power int) {
 	if !(hi-lo > 1/largest) || !finite(hi-lo) {
 		return nil, 0
 	}
@@ -92,7 +89,7 @@ func (s scale) roundTicks(lo, hi float64, sp spacing) (ticks []tick, power int) 
 	for exponent := int(math.Floor(math.Log10(finest))) - 1; ; exponent++ {
 		for _, digit := range []float64{1, 2, 5} {
 			step := digit * math.Pow10(exponent)
-			var next []tick
+			var next []plot.Tick
 			first := math.Floor(lo / step)
 			for i := range min(int((hi-lo)/step)+2, 1000) {
 				k := first + float64(i)
@@ -111,13 +108,13 @@ func (s scale) roundTicks(lo, hi float64, sp spacing) (ticks []tick, power int) 
 }
 
 // thinned returns ticks with as few labels removed as gives the rest room.
-func thinned(ticks []tick, sp spacing) []tick {
+func thinned(ticks []plot.Tick, sp spacing) []plot.Tick {
 	for stride := 1; ; stride++ {
-		kept := make([]tick, len(ticks))
+		kept := make([]plot.Tick, len(ticks))
 		for i, t := range ticks {
-			kept[i].at = t.at
+			kept[i].Value = t.Value
 			if i%stride == 0 {
-				kept[i].label = t.label
+				kept[i].Label = t.Label
 			}
 		}
 		if sp.fits(kept) {
@@ -128,7 +125,7 @@ func thinned(ticks []tick, sp spacing) []tick {
 
 // logTicks labels powers of ten where two or more are in range, else 1, 2 and 5
 // times them where three are, else round numbers.
-func (s scale) logTicks(sp spacing) (ticks []tick, power int) {
+func (s scale) logTicks(sp spacing) (ticks []plot.Tick, power int) {
 	first, last := int(math.Ceil(s.lo-1e-9)), int(math.Floor(s.hi+1e-9))
 	if last <= first {
 		labels := 0
@@ -156,9 +153,9 @@ func (s scale) logTicks(sp spacing) (ticks []tick, power int) {
 			switch {
 			case e < first:
 			case e%stride == 0:
-				ticks = append(ticks, tick{at, powerOfTen(e)})
+				ticks = append(ticks, plot.Tick{Value: clamp(at, 0, 1), Label: powerOfTen(e)})
 			case decade >= 2.5:
-				ticks = append(ticks, tick{at: at})
+				ticks = append(ticks, plot.Tick{Value: clamp(at, 0, 1)})
 			}
 			for digit := 2.0; digit < 10 && stride == 1 && decade >= 16; digit++ {
 				ticks = s.mark(ticks, digit*math.Pow10(e), "")

@@ -28,8 +28,8 @@ func TestTicks(t *testing.T) {
 		ticks, power := s.ticks(spacing{length: 150, vertical: true})
 		var labels []string
 		for _, tick := range ticks {
-			if tick.label != "" {
-				labels = append(labels, tick.label)
+			if tick.Label != "" {
+				labels = append(labels, tick.Label)
 			}
 		}
 		if got := strings.Join(labels, " "); got != c.labels || power != c.power || len(ticks)-len(labels) != c.minor {

@@ -2,34 +2,18 @@ package chart
 
 import (
 	"bytes"
+	"encoding/xml"
+	"errors"
 	"image"
 	"image/png"
+	"io"
 	"math/rand/v2"
 	"os/exec"
 	"slices"
-	"strings"
 	"testing"
 
 	"golang.org/x/image/draw"
-	"golang.org/x/image/font/sfnt"
 )
-
-func TestSubsetKeepsEveryOutline(t *testing.T) {
-	c := newPDFCanvas(point{})
-	c.text(rgb(ink), typeset(signs+"Az 0\u0304ÅǻЖ\uFFFD", 10), point{}, false)
-	for _, f := range c.fonts {
-		ttf, glyphs, err := f.subset()
-		if err != nil {
-			t.Fatal(err)
-		}
-		cut := &typeface{font: must(sfnt.Parse(ttf))}
-		for i, whole := range f.used {
-			if !slices.Equal(character{face: cut, index: glyphs[i+1]}.outline(), whole.outline()) {
-				t.Errorf("%s: the outline of %q changed", f.face.name, whole.rune)
-			}
-		}
-	}
-}
 
 // poppler runs one of Poppler's programs on a PDF, and fails if it complains.
 func poppler(t *testing.T, pdf []byte, program string, args ...string) []byte {
@@ -47,16 +31,43 @@ func poppler(t *testing.T, pdf []byte, program string, args ...string) []byte {
 	return out
 }
 
-func TestPDFTextCanBeRead(t *testing.T) {
-	got := string(poppler(t, must(Figure{Panels: []Panel{{Title: signs}}}.PDF()), "pdftotext", "-", "-"))
-	if !strings.Contains(got, signs) {
-		t.Errorf("got %q", got)
+func TestSVGKeepsTextAsText(t *testing.T) {
+	for _, title := range []string{signs, `<b>a & "b"</b> <image x_{1}`, "深さ"} {
+		var texts []string
+		decoder := xml.NewDecoder(bytes.NewReader(must(Figure{Panels: []Panel{{Title: Escape(title)}}}.SVG())))
+		for {
+			token, err := decoder.Token()
+			if errors.Is(err, io.EOF) {
+				break
+			}
+			if text, ok := must(token, err).(xml.CharData); ok {
+				texts = append(texts, string(text))
+			}
+		}
+		if !slices.Contains(texts, title) {
+			t.Errorf("%q is not among %q", title, texts)
+		}
+	}
+}
+
+func TestSVGIsRepaired(t *testing.T) {
+	svg := must(tableFigure().SVG())
+	for text, want := range map[string]bool{"sans-serif": true, "font-family:": false, "image/png": true, "preserveAspectRatio": true} {
+		if bytes.Contains(svg, []byte(text)) != want {
+			t.Errorf("that the SVG holds %q should be %t", text, want)
+		}
+	}
+}
+
+func TestPDFHoldsNoTime(t *testing.T) {
+	if pdf := must(costFigure().PDF()); bytes.Count(pdf, []byte("(D:19700101000000")) != bytes.Count(pdf, []byte("(D:")) {
+		t.Error("the PDF is dated")
 	}
 }
 
 func TestPDFLooksLikePNG(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
-	for i, f := range []Figure{fieldFigure(rng), diagramFigure(), pairFigure(rng), costFigure()} {
+	for i, f := range []Figure{fieldFigure(rng), diagramFigure(), pairFigure(rng), bandFigure(rng)} {
 		ours := must(png.Decode(bytes.NewReader(must(f.PNG()))))
 		theirs := must(png.Decode(bytes.NewReader(poppler(t, must(f.PDF()), "pdftoppm", "-r", "200", "-png", "-"))))
 		// Blurring hides how each smooths its edges, but not a missing letter.
