@@ -55,7 +55,7 @@ func (a app) plan() *cobra.Command {
 // writePlan lists the stages that are not cached. Numbered stages in a row that
 // have the same reasons share a line.
 func writePlan(w io.Writer, steps []pipeline.Step, all bool) {
-	var counts [3]int
+	var counts [4]int
 	for len(steps) > 0 {
 		first, n := steps[0], 1
 		for !all && n < len(steps) && alike(first, steps[n]) {
@@ -67,10 +67,10 @@ func writePlan(w io.Writer, steps []pipeline.Step, all bool) {
 		}
 		counts[first.Action] += n
 		steps = steps[n:]
-		if first.Action == pipeline.Reuse && !all {
+		if (first.Action == pipeline.Reuse || first.Action == pipeline.Omit) && !all {
 			continue
 		}
-		verb := [...]string{pipeline.Reuse: "cached", pipeline.Compute: "run", pipeline.Await: "then"}[first.Action]
+		verb := [...]string{pipeline.Reuse: "cached", pipeline.Compute: "run", pipeline.Await: "then", pipeline.Omit: "omit"}[first.Action]
 		reasons := first.Reasons
 		if more := len(reasons) - shownReasons; more > 0 && !all {
 			reasons = append(slices.Clip(reasons[:shownReasons]), fmt.Sprint("and ", more, " more"))

@@ -1,5 +1,7 @@
 package model
 
+import "strconv"
+
 // A Design is what a model is given beside its settings. It must not change it.
 type Design struct {
 	// Parameters lists those that the experiment names, in the order of u. It is
@@ -42,6 +44,14 @@ type Column struct {
 	// Labels lists the distinct texts of a labelled column. Its Values are then
 	// indices into Labels.
 	Labels []string
+}
+
+// Text returns the value in a row: its label, or else the number.
+func (c Column) Text(row int) string {
+	if c.Labels != nil {
+		return c.Labels[int(c.Values[row])]
+	}
+	return strconv.FormatFloat(c.Values[row], 'g', -1, 64)
 }
 
 // Columns is a table.

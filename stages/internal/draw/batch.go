@@ -60,12 +60,13 @@ func (t *Batch) Run(ctx context.Context, w *pipeline.Work) error {
 		return err
 	}
 	header := stored.Header{First: t.First, Count: t.Count, Rank: rank, ReferenceLogWeight: sampler.ReferenceLogWeight(), Sampler: t.SamplerKind}
+	_, header.AllModes = sampler.(*rto.Mixture)
 	return stored.WriteBatch(w, header, draws, fitted)
 }
 
 func row(index int, p rto.Proposal) stored.Proposal {
 	return stored.Proposal{
 		Draw: index, Status: p.Status.String(), LogWeight: p.LogWeight, Reversed: p.Reversed, Residual: p.Residual,
-		Iterations: p.Iterations, ForwardEvals: p.Forward, JacobianProducts: p.Products,
+		Iterations: p.Iterations, ForwardEvals: p.Forward, JacobianProducts: p.Products, Mode: p.Component,
 	}
 }

@@ -64,7 +64,7 @@ func NewSetup(ctx context.Context, spec problem.Spec, w *pipeline.Work) (s *Setu
 	if s.Problem, err = spec.Open(ctx, w); err != nil {
 		return nil, err
 	}
-	if s.Modes, err = stored.ReadModes(w.Input("map")); err != nil {
+	if s.Modes, s.Laplaces, err = stored.ReadModes(w.Input("map")); err != nil {
 		return nil, err
 	}
 	s.Subspaces, err = stored.ReadSubspaces(w.Input("svd"), len(s.Modes))

@@ -105,6 +105,7 @@ type Choice struct {
 type Setup struct {
 	*problem.Problem
 	Modes     []*rto.Mode     // the best first
+	Laplaces  []rto.Laplace   // one for each mode, as a [rto.Mixture] needs them
 	Subspaces []*rto.Subspace // one for each mode, if the Plan asks for the SVD
 	Pilot     *pipeline.Entry // that of the last pilot so far, or nil
 }
@@ -114,6 +115,7 @@ type Setup struct {
 type Independent interface {
 	Sampler
 	// Open also returns the rank of the sampler's subspace, or −1 if it has none.
+	// A sampler that covers every mode, and not the best alone, is a [*rto.Mixture].
 	Open(*Setup) (sampler rto.Sampler, rank int, err error)
 }
 

@@ -22,6 +22,11 @@ func (l *loader) expectation(e expectEntry) error {
 	if err := cmp.Or(err, checkQuantities(e.Place, "quantity", []summary.Quantity{e.Quantity}, report.Moments), e.check()); err != nil {
 		return err
 	}
+	if e.Quantity == summary.Converged && (e.Value != nil && *e.Value == 0 || e.Max != nil && *e.Max == 0) {
+		for _, p := range points {
+			p.Label.MeantNotToConverge = true
+		}
+	}
 	expectation := report.Expectation{ExpectSpec: e.ExpectSpec, Points: indices(points)}
 	if len(e.Against.Leaves()) > 0 {
 		against, err := l.selected(e.Against)

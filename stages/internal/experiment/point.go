@@ -64,6 +64,7 @@ func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
 		return nil, t.Errorf("model", "%v", err)
 	}
 	p.describe()
+	p.planSearch()
 	samplers, err := l.sampler(p, t, given.Sampler)
 	if err != nil {
 		return nil, err
@@ -84,6 +85,30 @@ func (p *Point) describe() {
 		p.Cost = costly.Cost(p.Observations)
 	}
 	p.Cost.Seconds = cmp.Or(p.Cost.Seconds, unknownSeconds)
+}
+
+// A search from defaultStarts takes some 500 Jacobians. A model is costly if those
+// would take over a few seconds, or if it has so many parameters that a few dozen
+// draws of its prior could not come upon another mode.
+const (
+	defaultStarts  = 32
+	costlyJacobian = 5e-3 // seconds
+	costlySize     = 100
+)
+
+// JacobianSeconds returns the rough cost of a whole Jacobian.
+func (p *Point) JacobianSeconds() float64 {
+	return p.Cost.Seconds * float64(max(1, min(p.Size, p.Observations)))
+}
+
+func (p *Point) planSearch() {
+	if p.Search.Starts == 0 {
+		p.Search.Starts = defaultStarts
+		p.Search.Sparing = p.Cost.DearJacobian || p.Size > costlySize || p.JacobianSeconds() > costlyJacobian
+	}
+	if p.Search.Starts > 1 {
+		p.Search.Seed = p.Seed
+	}
 }
 
 // model decodes the [model] table by its kind, which it returns.

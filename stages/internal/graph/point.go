@@ -54,7 +54,7 @@ func (p *Point) addSetup() {
 		mesh.inputs = as("data", p.DataStage)
 	}
 	p.Mesh = p.add(mesh)
-	jacobian := p.Cost.Seconds * float64(max(1, min(p.Size, p.Observations)))
+	jacobian := p.JacobianSeconds()
 	p.Mode = p.add(node{"map", &setup.Mode{Spec: p.Problem, Search: p.Search}, p.modelCode, as("data", p.DataStage), 20 * jacobian})
 	if wanted := p.Sampler.Plan.SVD; wanted.Needed {
 		svd := &setup.SVD{Spec: p.Problem}
@@ -90,7 +90,7 @@ func (p *Point) addSummary() {
 	inputs := slices.Concat(
 		as("mesh", p.Mesh), p.linearized(), as("pilot", p.pilots...), as("diagnostics", p.addDiagnostics(p.scope, draws, length)...), draws,
 	)
-	p.Summary = p.add(node{"summary", &summary.Summary{}, nil, inputs, 3e-7 * float64(length*p.Sampler.Chains)})
+	p.Summary = p.add(node{"summary", &summary.Summary{TargetESS: p.Sampler.TargetESS}, nil, inputs, 3e-7 * float64(length*p.Sampler.Chains)})
 	inputs = slices.Concat(as("summary", p.Summary), as("map", p.Mode), as("setup", p.SVD), as("setup", p.pilots...), as("setup", p.trials...), sampling)
 	p.Timing = p.add(node{name: "timing", task: &summary.Timing{}, inputs: inputs})
 }

@@ -44,6 +44,16 @@ func (s Spec) Layout(ctx context.Context, w *pipeline.Work) (l stored.Layout, er
 	if len(l.Names) != n {
 		return l, fmt.Errorf("the model has %d parameters but its Quantity has %d names", n, len(l.Names))
 	}
+	if _, reports := settings.(model.Reporter); s.Prior != nil && !reports {
+		change, err := s.priorOf(n)
+		if err != nil {
+			return l, err
+		}
+		for _, marginal := range change.Transform {
+			lower, upper := marginal.Support()
+			l.Bounds = append(l.Bounds, [2]float64{lower, upper})
+		}
+	}
 	if gridded, ok := settings.(model.Gridded); ok {
 		grid := gridded.Grid().With(q.Name, nil)
 		if grid.Size() != n {

@@ -11,7 +11,7 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
-// Results writes summary.csv, posterior.csv and, for a sweep over seeds,
+// Results writes summary.csv, posterior.csv, modes.csv and, for a sweep over seeds,
 // replicates.csv. It reads "summary", and no timing.
 type Results struct {
 	Folder string          `json:"folder"`
@@ -31,7 +31,12 @@ func (t *Results) Run(ctx context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
+	modes, err := modesFile(points)
+	if err != nil {
+		return err
+	}
 	files := []stored.File{
+		{Path: t.Folder + "/modes.csv", Content: modes},
 		{Path: t.Folder + "/summary.csv", Content: byPoint(points, summary.Statistics())},
 		{Path: t.Folder + "/posterior.csv", Content: marginals},
 	}

@@ -4,17 +4,47 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/stages/internal/summary"
 )
+
+// Overview lists at most limit points and, for a single point with few parameters,
+// its posterior. A point with several modes gets a table of them.
+func Overview(points []*summary.Point, limit int) ([]table.Table, error) {
+	all := []table.Table{pointsTable(points, limit)}
+	for _, p := range points[:min(len(points), limit)] {
+		several := p.Measure(summary.Modes).Value > 1
+		if len(points) > 1 && !several {
+			continue
+		}
+		scalars, err := p.Scalars()
+		if err != nil {
+			return nil, err
+		}
+		scalars = scalars[:min(len(scalars), maxParameters)]
+		if len(points) == 1 && len(scalars) > 0 {
+			all = append(all, marginalsTable(scalars))
+		}
+		modes, err := p.Modes()
+		if err != nil {
+			return nil, err
+		}
+		if t, ok := modesTable(p, modes, scalars); ok {
+			all = append(all, t)
+		}
+	}
+	return all, nil
+}
 
 // pointsTable lists the main numbers of at most limit points, under their names in
 // summary.csv.
 func pointsTable(points []*summary.Point, limit int) table.Table {
 	quantities := []summary.Quantity{
 		summary.Size, summary.Rank, summary.Draws, summary.Acceptance, summary.MedianESS, summary.RHat,
-		summary.Iterations, summary.Failed, summary.CPUPerDraw,
+		summary.Iterations, summary.Failed, summary.Misfit, summary.LogEvidence, summary.CPUPerDraw,
 	}
 	l := &layout{}
 	keys := slices.DeleteFunc(points[0].Keys(), func(key string) bool { return key == "sampler.kind" || key == "sampler.draws" })
@@ -31,7 +61,7 @@ func pointsTable(points []*summary.Point, limit int) table.Table {
 		}
 		cells = append(cells, table.Text(p.Sampler))
 		for _, q := range quantities {
-			if q == summary.Rank && math.IsNaN(p.Measure(q).Value) {
+			if (q == summary.Rank || q == summary.LogEvidence) && math.IsNaN(p.Measure(q).Value) {
 				cells = append(cells, table.Cell{})
 			} else {
 				cells = append(cells, l.cell(summary.Replicates{p}, q))
@@ -42,21 +72,18 @@ func pointsTable(points []*summary.Point, limit int) table.Table {
 	if len(points) > limit {
 		l.Notes = []string{fmt.Sprintf("The other %d points are in summary.csv.", len(points)-limit)}
 	}
+	l.Notes = append(l.Notes, notes(points[:min(len(points), limit)])...)
 	return l.finish()
 }
 
 // marginalsTable lists the posterior of a few named parameters.
-func marginalsTable(marginals []summary.Marginal) table.Table {
+func marginalsTable(marginals []summary.Scalar) table.Table {
 	var t table.Table
 	for _, name := range []string{"name", "map", "mean", "sd", "q05", "q50", "q95", "ess", "rhat"} {
 		t.Header = append(t.Header, table.Text(name))
 	}
 	for _, m := range marginals {
-		// Enough digits to show a tenth of the standard deviation.
-		digits := 4
-		if ratio := math.Abs(m.Mean) / m.SD; ratio > 100 && ratio < 1e13 {
-			digits = 2 + int(math.Ceil(math.Log10(ratio)))
-		}
+		digits := digitsFor(m.Mean, m.SD)
 		t.Rows = append(t.Rows, table.Row{Cells: []table.Cell{
 			table.Text(m.Name), table.Number(m.Mode, digits), table.Number(m.Mean, digits), table.Number(m.SD, 3),
 			table.Number(m.Q05, digits), table.Number(m.Q50, digits), table.Number(m.Q95, digits),
@@ -65,4 +92,33 @@ func marginalsTable(marginals []summary.Marginal) table.Table {
 		}})
 	}
 	return t
+}
+
+// digitsFor returns enough significant digits to show a tenth of the standard deviation.
+func digitsFor(mean, sd float64) int {
+	if ratio := math.Abs(mean) / sd; ratio > 100 && ratio < 1e13 {
+		return 2 + int(math.Ceil(math.Log10(ratio)))
+	}
+	return 4
+}
+
+// notes gives each of the points' notes once, with the points that have it unless all do.
+func notes(points []*summary.Point) (texts []string) {
+	having := map[string][]string{}
+	for _, p := range points {
+		for _, note := range p.Notes {
+			if having[note.Text] == nil {
+				texts = append(texts, note.Text)
+			}
+			having[note.Text] = append(having[note.Text], strconv.Itoa(p.Index))
+		}
+	}
+	for i, text := range texts {
+		if indices := having[text]; len(indices) == 1 && len(points) > 1 {
+			texts[i] = "Point " + indices[0] + ": " + text
+		} else if len(indices) < len(points) {
+			texts[i] = "Points " + strings.Join(indices, ", ") + ": " + text
+		}
+	}
+	return texts
 }

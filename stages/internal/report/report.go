@@ -9,7 +9,6 @@ import (
 	"fmt"
 
 	"github.com/rtolab/rtolab/internal/render/page"
-	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 	"github.com/rtolab/rtolab/stages/internal/summary"
@@ -81,21 +80,13 @@ func (t *Section) Run(_ context.Context, w *pipeline.Work) error {
 	return sections.Write(w, stored.File{Content: encoded})
 }
 
-// Overview lists at most limit points and, for a single point with few
-// parameters, its posterior.
-func Overview(points []*summary.Point, limit int) ([]table.Table, error) {
-	all := []table.Table{pointsTable(points, limit)}
-	if len(points) > 1 || points[0].Measure(summary.Size).Value > maxParameters {
-		return all, nil
-	}
-	marginals, err := points[0].Posterior()
-	return append(all, marginalsTable(marginals)), err
-}
-
 // Warnings returns at most limit of the points' warnings.
 func Warnings(points []*summary.Point, limit int) (warnings []string) {
 	for _, p := range points {
 		for _, warning := range p.Warnings {
+			if warning.Mixing && p.MeantNotToConverge {
+				continue
+			}
 			if len(p.Swept) > 0 {
 				warning.Text = p.String() + ": " + warning.Text
 			}
@@ -103,7 +94,7 @@ func Warnings(points []*summary.Point, limit int) (warnings []string) {
 		}
 	}
 	if more := len(warnings) - limit; more > 0 {
-		warnings = append(warnings[:limit], fmt.Sprintf("%d more warnings; see the columns converged, failed, reversed and pareto_k of summary.csv.", more))
+		warnings = append(warnings[:limit], fmt.Sprintf("%d more warnings; see the columns converged, misfit_p, failed, reversed, divergent and pareto_k of summary.csv.", more))
 	}
 	return warnings
 }

@@ -1,9 +1,12 @@
 package setup
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
+	"strings"
 	"time"
 
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
@@ -13,7 +16,7 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
-// Mode is the MAP search. It reads "data".
+// Mode is the search for the posterior's modes. It reads "data".
 type Mode struct {
 	problem.Spec
 	Search `json:"map"`
@@ -25,6 +28,10 @@ type Search struct {
 	Tolerance     float64   `toml:"tolerance" json:"tolerance" positive:"true"`
 	MaxIterations int       `toml:"max_iterations" json:"max_iterations" min:"1" max:"1000000"`
 	MatrixFree    bool      `toml:"matrix_free" json:"matrix_free"`
+	Starts        int       `toml:"starts" json:"starts" min:"1" max:"100000"`
+	// Sparing tries the other starts only if the first fails or misfits.
+	Sparing bool   `toml:"-" json:"sparing"`
+	Seed    uint64 `toml:"-" json:"seed"`
 }
 
 // maxJacobian is the most entries that a stored Jacobian may have (2 GB).
@@ -47,32 +54,84 @@ func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return fmt.Errorf("prior.%w", err)
 	}
-	mode, err := rto.FindMode(ctx, p.Problem, rto.ModeOptions{
-		Start: start, Tolerance: t.Tolerance, MaxIterations: t.MaxIterations, MatrixFree: t.MatrixFree,
+	began := cputime.Thread()
+	search, err := rto.FindModes(ctx, p.Problem, rto.SearchOptions{
+		ModeOptions: rto.ModeOptions{Start: start, Tolerance: t.Tolerance, MaxIterations: t.MaxIterations, MatrixFree: t.MatrixFree},
+		Starts:      t.Starts, Sparing: t.Sparing, Seed: t.Seed,
 	})
-	if errors.Is(err, rto.ErrUndefined) {
-		return fmt.Errorf("%w; set prior.start to a point where the model and its derivatives are finite", err)
+	if fault, ok := errors.AsType[*rto.StartError](err); ok {
+		return t.explain(ctx, w, p, fault)
 	} else if err != nil {
 		return err
 	}
-	seconds, err := timeForward(p.Problem, mode.U)
+	w.Measure(stored.HelperTime, max(0, search.CPU-(cputime.Thread()-began)).Seconds())
+	best := search.Peaks[0].Mode
+	seconds, err := timeForward(p.Problem, best.U)
 	if err != nil {
 		return err
 	}
 	w.Measure(stored.ForwardTime, seconds)
-	quantity := make([]float64, p.Reported)
-	p.Report(quantity, mode.U)
-	return stored.Modes.Write(w, stored.Mode{
-		V: mode.V, U: mode.U, Quantity: quantity, F: mode.F, G: mode.G,
-		Status: mode.Status.String(), Distance: mode.Distance, Iterations: mode.Iterations,
-	})
+	rows := make([]stored.Mode, len(search.Peaks))
+	for k, peak := range search.Peaks {
+		rows[k] = stored.NewMode(peak, make([]float64, p.Reported))
+		p.Report(rows[k].Quantity, peak.Mode.U)
+	}
+	misfit := best.Misfit()
+	return cmp.Or(stored.Modes.Write(w, rows...), stored.Searches.Write(w, stored.Search{
+		Starts: search.Starts, Spared: t.Sparing && search.Starts == 1, Incomplete: search.Incomplete,
+		Fit: misfit.Fit, Prior: misfit.Prior, P: misfit.P, Implausible: misfit.Implausible(), BlamesPrior: misfit.BlamesPrior(),
+		LogNormalizer: p.LogNormalizer(),
+	}))
+}
+
+// explain words a search that had nowhere to start in the user's names.
+func (t *Mode) explain(ctx context.Context, w *pipeline.Work, p *problem.Problem, fault *rto.StartError) error {
+	const shown = 8 // values of each kind, to keep the message to a few lines
+	layout, err := t.Layout(ctx, w)
+	if err != nil {
+		return err
+	}
+	data, err := stored.ReadData(w.Input("data"))
+	if err != nil {
+		return err
+	}
+	values := make([]float64, p.Reported)
+	p.Report(values, fault.U)
+	var point, inputs []string
+	for j, x := range values {
+		if j < shown || j == fault.Parameter {
+			point = append(point, fmt.Sprintf("%s = %.6g", layout.Names[j], x))
+		}
+	}
+	what, blamed := "the model", "a start"
+	if fault.Parameter >= 0 && fault.Parameter < len(layout.Names) {
+		blamed = layout.Names[fault.Parameter] + " a start"
+		if fault.Derivative {
+			what = "the model's derivative in " + layout.Names[fault.Parameter]
+		}
+	}
+	what += " is not finite at the start (" + strings.Join(point, ", ") + ")"
+	if fault.Row >= 0 {
+		for _, c := range data.Inputs[:min(len(data.Inputs), shown)] {
+			inputs = append(inputs, c.Name+" = "+c.Text(fault.Row))
+		}
+		what += fmt.Sprintf(" in row %d of the data (%s)", fault.Row+1, strings.Join(append(inputs, fmt.Sprint("observed ", data.Y[fault.Row])), ", "))
+	}
+	if fault.Starts > 1 {
+		what += fmt.Sprintf(", and %d other starts failed too", fault.Starts-1)
+	}
+	return fmt.Errorf("%s; give %s where it is finite (start under [parameters], or prior.start), or a prior that keeps to such values", what, blamed)
 }
 
 // timeForward returns the CPU seconds of one evaluation at u. It doubles the
 // count until the clock's resolution no longer matters, or a model that waits
 // on a server has been waited for long enough.
 func timeForward(p *rto.Problem, u []float64) (float64, error) {
-	const enough = 10 * time.Millisecond
+	// The clock of a thread ticks in nanoseconds, but on Windows every 16 ms.
+	enough := 500 * time.Microsecond
+	if runtime.GOOS == "windows" {
+		enough = 50 * time.Millisecond
+	}
 	e, began := p.NewEvaluator(), time.Now()
 	copy(e.U, u)
 	for count := 1; ; count *= 2 {
@@ -82,7 +141,7 @@ func timeForward(p *rto.Problem, u []float64) (float64, error) {
 				return 0, err
 			}
 		}
-		if spent := cputime.Thread() - before; spent >= enough || time.Since(began) >= 10*enough {
+		if spent := cputime.Thread() - before; spent >= enough || time.Since(began) >= 100*time.Millisecond {
 			return spent.Seconds() / float64(count), nil
 		}
 	}

@@ -31,7 +31,7 @@ func (t *SVD) Run(ctx context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	modes, err := stored.ReadModes(w.Input("map"))
+	modes, _, err := stored.ReadModes(w.Input("map"))
 	if err != nil {
 		return err
 	}

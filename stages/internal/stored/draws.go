@@ -1,6 +1,9 @@
 package stored
 
-import "github.com/rtolab/rtolab/pipeline"
+import (
+	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/rto"
+)
 
 // The tables of batches and chains. A segment of a Markov chain is a batch whose
 // draws are the last states of its blocks of steps.
@@ -24,6 +27,7 @@ func FittedDraws(m int) int { return max(10, min(200, 10_000_000/m)) }
 // The CPU times that stages measure, in seconds.
 const (
 	ForwardTime  = "forward"  // map: one evaluation of F
+	HelperTime   = "helpers"  // any: that of other threads than the stage's own
 	SamplingTime = "sampling" // batch: its draws, without set-up or storage
 )
 
@@ -37,6 +41,13 @@ type Proposal struct {
 	Iterations       int     `arrow:"iterations"`
 	ForwardEvals     int     `arrow:"forward_evals"`
 	JacobianProducts int     `arrow:"jacobian_products"`
+	Mode             int     `arrow:"mode,optional"` // the one that proposed it
+}
+
+// Failed reports whether the solve went wrong. A proposal that another mode owns
+// has weight zero too, but has not failed.
+func (p Proposal) Failed() bool {
+	return p.Status != rto.Converged.String() && p.Status != rto.Disowned.String()
 }
 
 // A Header holds what the draws of a batch share.
@@ -46,6 +57,7 @@ type Header struct {
 	Rank               int     `arrow:"rank"` // −1 for a sampler without a subspace
 	ReferenceLogWeight float64 `arrow:"reference_log_weight"`
 	Sampler            string  `arrow:"sampler,optional"`
+	AllModes           bool    `arrow:"all_modes,optional"` // as opposed to the best alone
 }
 
 // A Tally counts what happened in some steps of a Markov chain: those of one
@@ -80,6 +92,7 @@ type Piece struct {
 type Step struct {
 	State     int     `arrow:"state"`
 	LogWeight float64 `arrow:"log_weight"`
+	Mode      int     `arrow:"mode,optional"` // likewise
 }
 
 // A Total sums up a chain. Steps counts burn-in but not warm-up, and the counts
@@ -102,6 +115,8 @@ type Total struct {
 	Divergent        int     `arrow:"divergent,optional"` // among the steps that are kept
 	Saturated        int     `arrow:"saturated,optional"` // likewise
 	Sampler          string  `arrow:"sampler,optional"`
+	AllModes         bool    `arrow:"all_modes,optional"`
+	Exhausted        int     `arrow:"exhausted,optional"` // those of Failed that ran out of iterations
 }
 
 // StripWidth is the number of components in a chunk of [Draws]. Diagnostics

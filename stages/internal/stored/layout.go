@@ -2,6 +2,7 @@ package stored
 
 import (
 	"errors"
+	"math"
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/model"
@@ -15,13 +16,17 @@ const (
 )
 
 type component struct {
-	Name string `arrow:"name"`
+	Name  string  `arrow:"name"`
+	Lower float64 `arrow:"lower,nan"`
+	Upper float64 `arrow:"upper,nan"`
 }
 
 // A Layout names the components that results are given in, and places those that
 // form fields.
 type Layout struct {
-	Names  []string
+	Names []string
+	// Bounds holds the ends of each component's prior. It may be shorter than Names.
+	Bounds [][2]float64
 	Fields []Placed
 }
 
@@ -67,7 +72,10 @@ func (l Layout) Scalars() (indices []int) {
 func (l Layout) Write(w *pipeline.Work) error {
 	rows := make([]component, len(l.Names))
 	for j, name := range l.Names {
-		rows[j].Name = name
+		rows[j] = component{name, math.Inf(-1), math.Inf(1)}
+		if j < len(l.Bounds) {
+			rows[j].Lower, rows[j].Upper = l.Bounds[j][0], l.Bounds[j][1]
+		}
 	}
 	err := components.Write(w, rows...)
 	for _, f := range l.Fields {
@@ -83,7 +91,7 @@ func ReadLayout(e *pipeline.Entry) (l Layout, err error) {
 		return l, err
 	}
 	for _, row := range rows {
-		l.Names = append(l.Names, row.Name)
+		l.Names, l.Bounds = append(l.Names, row.Name), append(l.Bounds, [2]float64{row.Lower, row.Upper})
 	}
 	placed, err := spans.Read(e)
 	if err != nil {

@@ -1,6 +1,8 @@
 package stored
 
 import (
+	"slices"
+
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/stages/model"
@@ -10,6 +12,7 @@ import (
 const (
 	Truth    Table[model.Field] = "truth"    // data, if synthetic: "u" and "quantity"
 	Modes    Table[Mode]        = "mode"     // map: the best mode first
+	Searches Table[Search]      = "search"   // map
 	Triplets Table[Triplet]     = "triplets" // svd
 )
 
@@ -36,6 +39,41 @@ type Mode struct {
 	Status     string    `arrow:"status"`
 	Distance   float64   `arrow:"distance"`
 	Iterations int       `arrow:"iterations"`
+	Hits       int       `arrow:"hits,optional"` // the starts that led here
+	// The Laplace approximation, with its directions end to end. A lone mode has none.
+	LogMass    float64   `arrow:"log_mass,optional"`
+	Precisions []float64 `arrow:"precisions,optional"`
+	Directions []float64 `arrow:"directions,optional"`
+}
+
+// A Search describes the search for modes, and the fit at the best one.
+type Search struct {
+	Starts     int  `arrow:"starts"`
+	Spared     bool `arrow:"spared"` // one start was thought enough, since the model is costly
+	Incomplete bool `arrow:"incomplete"`
+	// The misfit is ‖G‖² + ‖v‖², with the p-value P.
+	Fit         float64 `arrow:"fit"`
+	Prior       float64 `arrow:"prior"`
+	P           float64 `arrow:"p"`
+	Implausible bool    `arrow:"implausible"`
+	BlamesPrior bool    `arrow:"blames_prior"`
+	// LogNormalizer is what the log of the mean weight lacks of the log evidence.
+	LogNormalizer float64 `arrow:"log_normalizer"`
+}
+
+// NewMode returns the row of a mode, given its reported quantity.
+func NewMode(peak rto.Peak, quantity []float64) Mode {
+	mode, l := peak.Mode, peak.Laplace
+	return Mode{
+		V: mode.V, U: mode.U, Quantity: quantity, F: mode.F, G: mode.G,
+		Status: mode.Status.String(), Distance: mode.Distance, Iterations: mode.Iterations,
+		Hits: peak.Hits, LogMass: l.LogMass, Precisions: l.Precisions, Directions: slices.Concat(l.Directions...),
+	}
+}
+
+// Laplace returns the Gaussian approximation around the mode.
+func (m Mode) Laplace() rto.Laplace {
+	return rto.Laplace{Centre: m.V, LogMass: m.LogMass, Precisions: m.Precisions, Directions: slices.Collect(slices.Chunk(m.Directions, len(m.V)))}
 }
 
 // A Triplet is one singular value of ∇G at a mode, with its vectors.
@@ -46,13 +84,14 @@ type Triplet struct {
 	Phi    []float64 `arrow:"phi"`
 }
 
-// ReadModes reads a map entry.
-func ReadModes(e *pipeline.Entry) (modes []*rto.Mode, err error) {
+// ReadModes reads a map entry: the modes, and the Laplace approximation of each.
+func ReadModes(e *pipeline.Entry) (modes []*rto.Mode, approximations []rto.Laplace, err error) {
 	rows, err := Modes.Read(e)
 	for _, row := range rows {
 		modes = append(modes, &rto.Mode{V: row.V, U: row.U, F: row.F, G: row.G, Distance: row.Distance})
+		approximations = append(approximations, row.Laplace())
 	}
-	return modes, err
+	return modes, approximations, err
 }
 
 // ReadSubspaces reads the SVD at each of the given number of modes. It returns

@@ -38,6 +38,8 @@ func (t *Diagnostics) Run(ctx context.Context, w *pipeline.Work) error {
 	n := len(modes[0].Quantity)
 	d := newDiagnoser(chains, modes[0].Quantity)
 	var marginals []Marginal
+	var byMode []ModeMarginal
+	weights := weightsByMode(chains, len(modes))
 	strips, width := stored.Strips(n), stored.StripWidth(n)
 	for strip := strips * t.Part / t.Parts; strip < strips*(t.Part+1)/t.Parts; strip++ {
 		end := min(n, (strip+1)*width)
@@ -51,10 +53,13 @@ func (t *Diagnostics) Run(ctx context.Context, w *pipeline.Work) error {
 					return err
 				}
 				marginals = append(marginals, d.describe(first, j))
+				for k, own := range weights {
+					byMode = append(byMode, describeMode(k, d.column(0, j, 0, len(chains)), own))
+				}
 			}
 		}
 	}
-	return Posterior.Write(w, marginals...)
+	return cmp.Or(Posterior.Write(w, marginals...), writeSome(w, modeMarginals, byMode))
 }
 
 // A diagnoser holds a few components of all draws. A column runs through the

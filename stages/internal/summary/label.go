@@ -54,8 +54,10 @@ func (s Setting) Is(value string) bool {
 
 // A Label tells a point from the others of its sweep.
 type Label struct {
-	Index int       `json:"index"`
-	Swept []Setting `json:"swept"`
+	Index int `json:"index"`
+	// MeantNotToConverge says that an expectation requires as much, so it is no news.
+	MeantNotToConverge bool      `json:"meant_not_to_converge"`
+	Swept              []Setting `json:"swept"`
 }
 
 // Get returns a swept setting. Its value is empty if the point has none.

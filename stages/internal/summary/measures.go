@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/diagnostics"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
@@ -27,6 +28,7 @@ func (p *inputs) total() stored.Total {
 		sum.LongestStay = max(sum.LongestStay, c.LongestStay)
 		sum.Failed += c.Failed
 		sum.Undefined += c.Undefined
+		sum.Exhausted += c.Exhausted
 		sum.Reversed += c.Reversed
 		sum.Divergent += c.Divergent
 		sum.Saturated += c.Saturated
@@ -62,7 +64,9 @@ func (p *inputs) measures() []Measure {
 	if !math.IsNaN(t.AcceptanceError) {
 		acceptance.Error = t.AcceptanceError
 	}
-	return append(p.weights(),
+	return append(slices.Concat(p.weights(), p.evidence()),
+		Measure{Quantity: Misfit, Value: p.search.Fit}, Measure{Quantity: MisfitP, Value: p.search.P},
+		count(Modes, len(p.modes)), count(Divergent, t.Divergent), count(Saturated, t.Saturated),
 		count(Size, len(p.mode.V)), count(Observations, len(p.mode.F)), rank,
 		count(Draws, p.chains[0].Steps), count(Chains, len(p.chains)),
 		acceptance, median, fraction, rHat, converged, step,
@@ -106,6 +110,19 @@ func (p *inputs) weights() []Measure {
 		{Quantity: ImportanceESS, Value: w.ESS.X, Reason: w.ESS.Reason},
 		{Quantity: ParetoK, Value: w.ParetoK.X, Reason: w.ParetoK.Reason},
 	}
+}
+
+func (p *inputs) evidence() []Measure {
+	reason := "the sampler has no weights"
+	if p.chains[0].Weighted {
+		reason = "the sampler misses a mode"
+		if e := rto.LogMeanWeight(logWeights(p.chains)); math.IsInf(e.Value, 0) || math.IsNaN(e.SE) {
+			reason = "too few proposals have a weight"
+		} else if p.missedMass() < realMass {
+			return []Measure{{Quantity: LogEvidence, Value: e.Value + p.search.LogNormalizer, Error: e.SE}, {Quantity: LogEvidenceSE, Value: e.SE}}
+		}
+	}
+	return []Measure{Undefined(LogEvidence, reason), Undefined(LogEvidenceSE, reason)}
 }
 
 // quantile sorts values and interpolates between them.

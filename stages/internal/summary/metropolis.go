@@ -34,7 +34,7 @@ func (t *Chain) Run(ctx context.Context, w *pipeline.Work) error {
 			return err
 		}
 		total, batches := &totals[c], share(w.Inputs("batch"), c, len(t.Seeds))
-		total.Rank, total.Sampler = header.Rank, header.Sampler
+		total.Rank, total.Sampler, total.AllModes = header.Rank, header.Sampler, header.AllModes
 		var steps []stored.Step
 		if stored.Proposals.Chunks(batches[0]) > 0 {
 			steps, err = metropolize(total, batches, header.ReferenceLogWeight, seed)
@@ -66,7 +66,7 @@ func metropolize(total *stored.Total, batches []*pipeline.Entry, reference float
 		}
 		for _, p := range proposals {
 			logWeights = append(logWeights, p.LogWeight)
-			steps = append(steps, stored.Step{LogWeight: p.LogWeight})
+			steps = append(steps, stored.Step{LogWeight: p.LogWeight, Mode: p.Mode})
 			count(total, p)
 		}
 	}
@@ -90,8 +90,11 @@ func count(total *stored.Total, p stored.Proposal) {
 	total.Iterations += p.Iterations
 	total.ForwardEvals += p.ForwardEvals
 	total.JacobianProducts += p.JacobianProducts
-	if p.Status != rto.Converged.String() {
+	if p.Failed() {
 		total.Failed++
+	}
+	if p.Status == rto.IterationLimit.String() {
+		total.Exhausted++
 	}
 	if p.Status == rto.Undefined.String() {
 		total.Undefined++

@@ -65,6 +65,8 @@ type Overview struct {
 // A Warning says in plain words why draws should not be trusted.
 type Warning struct {
 	Text string `arrow:"text"`
+	// Mixing says that it is about a chain that mixes too slowly.
+	Mixing bool `arrow:"mixing,optional"`
 }
 
 // A Trace is the beginning of one chain in one component.
@@ -133,6 +135,32 @@ func (p *Point) Posterior() ([]Marginal, error) { return Posterior.Read(p.summar
 
 // Layout reads the names and places of the components.
 func (p *Point) Layout() (stored.Layout, error) { return stored.ReadLayout(p.summary) }
+
+// A Scalar is the marginal of a component that belongs to no field.
+type Scalar struct {
+	Marginal
+	Component int
+}
+
+// Scalars reads the marginals of those components.
+func (p *Point) Scalars() (scalars []Scalar, err error) {
+	layout, err := p.Layout()
+	indices := layout.Scalars()
+	if err != nil || len(indices) == 0 {
+		return nil, err
+	}
+	marginals, err := p.Posterior()
+	if err != nil {
+		return nil, err
+	}
+	for _, j := range indices {
+		scalars = append(scalars, Scalar{marginals[j], j})
+	}
+	return scalars, nil
+}
+
+// Modes reads the summary of each mode.
+func (p *Point) Modes() ([]ModeSummary, error) { return modeSummaries.Read(p.summary) }
 
 // Detail is what figures need of a point.
 type Detail struct {

@@ -56,6 +56,13 @@ var (
 	LongestStay      = define("longest_stay", "Longest stay", 0, 0, "The most steps that a chain spent in one place.")
 	StepSize         = define("step", "Step β", 0, 0, "The step size of pCN or NUTS.")
 	Converged        = define("converged", "Converged", 0, 0, "1 if no R-hat is above 1.05 and the median ESS is at least 100, and otherwise 0.")
+	Misfit           = define("misfit", "Misfit", 0, 0, "‖G‖², the sum of the squared residuals in units of the noise, at the best mode. It should be about m.")
+	MisfitP          = define("misfit_p", "Misfit p-value", 0, 0, "The probability of a larger misfit, the prior's share included, if the model, the prior and the noise level are right.")
+	Modes            = define("modes", "Modes", 0, 0, "The number of modes that the search found to carry mass.")
+	LogEvidence      = define("log_evidence", "Log evidence", 2, 0, "The log density of the data under the model and the prior. Of two models of the same data, the higher is the better.")
+	LogEvidenceSE    = define("log_evidence_se", "Error of the log evidence", 0, 0, "The Monte Carlo standard error of the log evidence.")
+	Divergent        = define("divergent", "Divergences", 0, 0, "The kept steps of NUTS whose trajectory diverged.")
+	Saturated        = define("saturated", "Saturated trees", 0, 0, "The kept steps of NUTS whose trajectory was cut off at its greatest length.")
 
 	CPUPerForward = define("cpu_per_forward", "CPU s per evaluation", 0, timed, "The CPU seconds of one evaluation of the model.")
 	CPUPerDraw    = define("cpu_per_draw", "CPU s per draw", 0, timed, "The CPU seconds of sampling for one draw, weights and warm-up included.")

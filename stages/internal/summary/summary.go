@@ -10,7 +10,9 @@ import (
 
 // Summary gathers the results of one point. It reads "mesh", "data", "map",
 // "svd" and "pilot" if there are any, "chain", "batch" and "diagnostics".
-type Summary struct{}
+type Summary struct {
+	TargetESS float64 `json:"sampler.target_ess"`
+}
 
 // Kind implements [pipeline.Task].
 func (*Summary) Kind() string { return "summary" }
@@ -22,6 +24,8 @@ type inputs struct {
 	truth     stored.Fields
 	modes     []stored.Mode
 	mode      stored.Mode // the best
+	search    stored.Search
+	byMode    []ModeMarginal
 	spectrum  []singularValue
 	notes     []stored.Note
 	chains    []chain
@@ -35,7 +39,7 @@ type singularValue struct {
 
 func readInputs(w *pipeline.Work) (*inputs, error) {
 	p := &inputs{}
-	var errs [8]error
+	var errs [10]error
 	p.layout, errs[0] = stored.ReadLayout(w.Input("mesh"))
 	p.data, errs[1] = stored.ReadData(w.Input("data"))
 	p.truth, errs[2] = stored.Truth.Read(w.Input("data"))
@@ -44,6 +48,8 @@ func readInputs(w *pipeline.Work) (*inputs, error) {
 	p.notes, errs[5] = stored.Notes.ReadAll(w.Inputs("pilot"))
 	p.chains, errs[6] = readChains(w)
 	p.marginals, errs[7] = Posterior.ReadAll(w.Inputs("diagnostics"))
+	p.search, errs[8] = stored.Searches.One(w.Input("map"))
+	p.byMode, errs[9] = modeMarginals.ReadAll(w.Inputs("diagnostics"))
 	if err := errors.Join(errs[:]...); err != nil {
 		return nil, err
 	}
@@ -55,7 +61,7 @@ func readInputs(w *pipeline.Work) (*inputs, error) {
 }
 
 // Run implements [pipeline.Task].
-func (*Summary) Run(_ context.Context, w *pipeline.Work) error {
+func (t *Summary) Run(_ context.Context, w *pipeline.Work) error {
 	p, err := readInputs(w)
 	if err != nil {
 		return err
@@ -76,14 +82,23 @@ func (*Summary) Run(_ context.Context, w *pipeline.Work) error {
 	measured := &Point{Measures: p.measures()}
 	return errors.Join(
 		Measures.Write(w, measured.Measures...),
-		Warnings.Write(w, p.warnings(measured)...),
+		writeSome(w, Warnings, p.warnings(measured, t.TargetESS)),
 		Posterior.Write(w, p.marginals...),
 		Fields.Write(w, fields...),
 		Traces.Write(w, traces...),
 		Fit.Write(w, fit...),
 		Overviews.Write(w, Overview{p.chains[0].Sampler}),
-		stored.Notes.Write(w, p.notes...),
+		writeSome(w, stored.Notes, append(p.notes, p.modeNotes()...)),
+		modeSummaries.Write(w, p.modeSummaries()...),
 		p.layout.Write(w),
 		p.data.Write(w),
 	)
+}
+
+// writeSome leaves out an empty table, which reads as empty all the same.
+func writeSome[Row any](w *pipeline.Work, table stored.Table[Row], rows []Row) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	return table.Write(w, rows...)
 }

@@ -21,18 +21,18 @@ func (*Timing) Run(_ context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	sampling, setup := 0.0, w.Input("map").CPUTime()
+	sampling, setup := 0.0, 0.0
 	for _, batch := range w.Inputs("batch") {
-		sampling += batch.Measurement(stored.SamplingTime)
+		sampling += batch.Measurement(stored.SamplingTime) + batch.Measurement(stored.HelperTime)
 	}
-	for _, e := range w.Inputs("setup") {
-		setup += e.CPUTime()
+	for _, e := range append(w.Inputs("setup"), w.Input("map")) {
+		setup += e.CPUTime().Seconds() + e.Measurement(stored.HelperTime)
 	}
 	ess := p.Measure(MedianESS)
 	return Measures.Write(w,
 		Measure{Quantity: CPUPerForward, Value: w.Input("map").Measurement(stored.ForwardTime)},
 		Measure{Quantity: CPUPerDraw, Value: sampling / (p.Measure(Draws).Value * p.Measure(Chains).Value)},
 		Measure{Quantity: CPUPerESS, Value: sampling / ess.Value, Reason: ess.Reason},
-		Measure{Quantity: CPUSetup, Value: setup.Seconds()},
+		Measure{Quantity: CPUSetup, Value: setup},
 	)
 }

@@ -3,53 +3,157 @@ package summary
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/rto/diagnostics"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
-// maxParetoK is Vehtari and others' limit for reliable importance sampling.
-const maxParetoK = 0.7
-
-func (p *inputs) warnings(measured *Point) (warnings []Warning) {
-	warn := func(format string, args ...any) {
-		warnings = append(warnings, Warning{Text: fmt.Sprintf(format, args...)})
-	}
-	t := p.total()
-	if p.mode.Status != rto.Converged.String() {
-		warn("The MAP search did not converge (%s, about %.2g posterior standard deviations from a mode). The column map is not the mode, and sampling may be slow. Try another prior.start, or run rtolab verify.",
-			p.mode.Status, p.mode.Distance)
-	}
-	if unsolved := t.Failed - t.Undefined; unsolved > 0 {
-		warn("%d of %d solves failed and were given weight zero. The draws miss whatever part of the posterior those stood for. Raise sampler.max_iterations, or run rtolab verify; if they still fail, the sampler's map is not invertible.",
-			unsolved, t.Steps)
-	}
-	if t.Undefined > 0 {
-		warn("%d of %d proposals failed where the model is not finite, and were rejected. A prior that stays where the model is defined avoids that.", t.Undefined, t.Steps)
-	}
-	if t.Reversed > 0 {
-		warn("The determinant changed sign in %d of %d proposals. The sampler's map is not invertible there, so the weights are not exact and the draws may be biased. Compare with sampler.kind = \"pcn\".",
-			t.Reversed, t.Steps)
-	}
-	if k := measured.Measure(ParetoK); k.Value > maxParetoK {
-		warn("The Pareto k of the weights is %.2f, above %v: their tail looks heavy, so rare proposals may carry much of the weight and errors may be larger than they look. The importance ESS so far is %.0f of %d. Take more draws, or a lower sampler.threshold.",
-			k.Value, maxParetoK, measured.Measure(ImportanceESS).Value, t.Steps)
-	} else if t.Weighted && math.IsNaN(k.Value) && k.Reason != diagnostics.EqualWeights {
-		warn("The Pareto k is undefined (%s), so the weights cannot be judged.", k.Reason)
-	}
-	if kept := len(p.chains[0].steps) * t.BlockLength; t.Acceptance == 0 || t.LongestStay > max(50, kept/20) {
-		warn("The chain is stuck: it stayed in one place for %d of its %d steps.", t.LongestStay, kept)
-	}
-	if !measured.Converged() {
-		warn("The chain has not converged: the largest split R-hat is %s and the median ESS is %s, where at most %v and at least %v are needed. Take more draws.",
-			show(measured.Measure(RHat), "%.3f"), show(measured.Measure(MedianESS), "%.0f"), maxRHat, minESS)
-	}
-	return warnings
+// A verdict gathers the warnings about one point. Each names its likely cause and a
+// remedy.
+type verdict struct {
+	*inputs
+	measured *Point
+	total    stored.Total
+	found    []Warning
 }
 
-func show(m Measure, format string) string {
-	if m.Reason != "" {
-		return "undefined (" + m.Reason + ")"
+func (p *inputs) warnings(measured *Point, targetESS float64) []Warning {
+	v := &verdict{inputs: p, measured: measured, total: p.total()}
+	v.judgeSearch()
+	v.judgeFit()
+	v.judgeSolves()
+	v.judgeTrajectories()
+	v.judgeMixing(targetESS)
+	return v.found
+}
+
+func (v *verdict) warn(format string, args ...any) {
+	v.found = append(v.found, Warning{Text: fmt.Sprintf(format, args...)})
+}
+
+func (v *verdict) warnOfMixing(format string, args ...any) {
+	v.found = append(v.found, Warning{Text: fmt.Sprintf(format, args...), Mixing: true})
+}
+
+// useNUTS is the remedy where independent proposals fail. NUTS samples one mode.
+func (v *verdict) useNUTS() string {
+	if 1-v.laplaceMass(0) >= realMass {
+		return `Bound the prior so that it holds one of the modes, and set sampler.kind = "nuts".`
 	}
-	return fmt.Sprintf(format, m.Value)
+	return `Set sampler.kind = "nuts".`
+}
+
+// offMode is the distance, in posterior standard deviations, from which a search that
+// stopped early shows in the digits of the column map.
+const offMode = 0.01
+
+func (v *verdict) searchStopped() bool {
+	return v.mode.Status != rto.Converged.String() && !(v.mode.Distance < offMode)
+}
+
+func (v *verdict) judgeSearch() {
+	switch stopped := v.searchStopped(); {
+	case stopped && v.mode.Status == rto.IterationLimit.String():
+		v.warn("The MAP search did not converge: it ran out of iterations about %.2g posterior standard deviations from a mode. Raise map.max_iterations, or give a closer start.", v.mode.Distance)
+	case stopped:
+		v.warn("The MAP search did not converge: it stalled about %.2g posterior standard deviations from a mode, so the column map is not exact. The model may have a kink or a wrong derivative there, or stop being finite. Run rtolab verify, and smooth the model or bound the prior.", v.mode.Distance)
+	}
+	if v.search.Incomplete {
+		v.warn("The MAP search may have missed a mode: after %d starts it was still finding new ones, or the model returned errors. Raise map.starts, or narrow the prior.", v.search.Starts)
+	}
+	if missed := v.missedMass(); !(missed < realMass) {
+		v.warn(`The posterior has %d modes, and this sampler starts from the best alone. The others hold about %.0f%% of the mass; modes.csv lists them. Set sampler.kind = "rto", which samples them all.`, len(v.modes), 100*missed)
+	}
+}
+
+func (v *verdict) judgeFit() {
+	if !v.search.Implausible {
+		return
+	}
+	m := len(v.mode.G)
+	text := fmt.Sprintf("The model does not fit the data: the misfit is %.4g for %d observations (%s), so the residuals are %.2g times the noise level.",
+		v.search.Fit, m, v.pValue(), math.Sqrt(v.search.Fit/float64(m)))
+	remedy := `If the noise is larger than stated, make its level unknown, as in noise.sigma = "s" with s under [parameters]. Otherwise check the model and the data's units.`
+	if v.search.BlamesPrior {
+		text = fmt.Sprintf("The data conflict with the prior: the best fit lies %.2g prior standard deviations from its centre (%s)%s.", math.Sqrt(v.search.Prior), v.pValue(), v.farthest())
+		remedy = "Check the prior's units, and widen it or move it."
+	}
+	if piled := v.piled(); piled != "" {
+		remedy = piled + ", so the prior is the likely cause. Widen that range."
+	}
+	if v.search.Starts == 1 {
+		remedy += " The search had one start, and may have ended in a false mode; raise map.starts."
+	}
+	v.warn("%s %s", text, remedy)
+}
+
+func (v *verdict) pValue() string {
+	if v.search.P < 1e-15 {
+		return "p < 1e-15"
+	}
+	return fmt.Sprintf("p = %.1g", v.search.P)
+}
+
+// farthest names the parameter that is farthest from its prior's centre, if whitened
+// parameters can be told by name.
+func (v *verdict) farthest() string {
+	j := 0
+	for i, x := range v.mode.V {
+		if math.Abs(x) > math.Abs(v.mode.V[j]) {
+			j = i
+		}
+	}
+	if _, placed := v.layout.FieldOf(j); placed || j >= len(v.layout.Names) {
+		return ""
+	}
+	return fmt.Sprintf(", mostly in %s, at %.4g", v.layout.Names[j], v.mode.Quantity[j])
+}
+
+// piled names the parameters whose density is greatest at a bound of their prior. The
+// median of such a marginal lies within 1.12 sd of the bound, as a half-normal's does,
+// while a uniform one's is 1.73 sd away.
+func (v *verdict) piled() string {
+	const near = 1.3
+	var names []string
+	for j, bounds := range v.layout.Bounds {
+		m := v.marginals[j]
+		for side, bound := range bounds {
+			// An sd above the median's distance also describes a long tail on the far side.
+			if gap := math.Abs(m.Q50 - bound); gap < near*m.SD && math.Abs(m.Mode-bound) < 2*m.SD && j < len(v.mode.V) && math.Abs(v.mode.V[j]) > 1.5 {
+				names = append(names, fmt.Sprintf("%s is piled on its %s bound, %v", m.Name, [...]string{"lower", "upper"}[side], bound))
+			}
+		}
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	return "The parameter " + strings.Join(names[:min(len(names), 5)], ", and ")
+}
+
+func (v *verdict) judgeSolves() {
+	t, proposals := v.total, v.total.Steps
+	const missing = "were given weight zero, so the draws may miss part of the posterior."
+	switch unsolved := t.Failed - t.Undefined; {
+	case unsolved > 0 && 2*t.Exhausted > unsolved:
+		v.warn("%d of %d solves failed and %s Most ran out of iterations. Raise sampler.max_iterations, and if they still fail, the model is too nonlinear for this sampler. %s", unsolved, proposals, missing, v.useNUTS())
+	case unsolved > 0:
+		v.warn("%d of %d solves failed and %s The model is too nonlinear for this sampler's map, unless rtolab verify finds a wrong derivative. %s", unsolved, proposals, missing, v.useNUTS())
+	}
+	if t.Undefined > 0 {
+		v.warn("%d proposals went where the model is not finite, and were rejected. That cuts the prior down to where the model is defined. Give a prior that keeps to that region.", t.Undefined)
+	}
+	if t.Reversed > 0 {
+		v.warn("The determinant changed sign in %d of %d proposals. The model is so nonlinear that the sampler's map folds, and the draws may miss part of the posterior. %s", t.Reversed, proposals, v.useNUTS())
+	}
+}
+
+func (v *verdict) judgeTrajectories() {
+	if n := v.total.Divergent; n > 0 {
+		v.warn("%d of %d trajectories diverged. The posterior curves more sharply somewhere than the step size allows, and the draws may miss that part. Raise sampler.target_acceptance toward 1, or bound the prior away from where the model is extreme.", n, v.total.Steps)
+	}
+	// A few saturated trees cost a little efficiency and no accuracy.
+	if n := v.total.Saturated; n > v.total.Steps/10 {
+		v.warnOfMixing("%d of %d trajectories were cut off at their greatest length, since the posterior is long and thin. Raise sampler.max_depth.", n, v.total.Steps)
+	}
 }

@@ -17,7 +17,7 @@ func TestUntrustworthyDrawsAreCalledSo(t *testing.T) {
 		"The chain is stuck":            {"sampler.max_rank=0"},
 		"has not converged":             {"sampler.kind=pcn", "noise.sigma=1e-6"},
 		"The Pareto k":                  {"sampler.kind=rml", "sampler.gamma=0.01", "sampler.draws=200", "model.nodes=21"},
-		"MAP search did not converge":   {"map.max_iterations=1"},
+		"MAP search did not converge":   {"map.max_iterations=1", "map.starts=1"},
 		"determinant changed sign":      formula("b + 2*sin(3*b)", "sd=1"),
 		"where the model is not finite": formula("b + 0*sqrt(b)", "mean=0.5,sd=1"),
 		"":                              {"sampler.draws=2000"},

@@ -42,9 +42,15 @@ func (s *Settings) svd() draw.SVD {
 
 // Open implements [draw.Independent].
 func (s *Settings) Open(from *draw.Setup) (rto.Sampler, int, error) {
-	svd := s.svd().Truncate(from.Subspaces[0])
-	sampler, err := rto.NewProposer(from.Problem.Problem, from.Modes[0], svd, rto.ProposerOptions{
-		Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, Broyden: s.Solver == "broyden",
-	})
-	return sampler, svd.Rank(), err
+	options := rto.ProposerOptions{Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, Broyden: s.Solver == "broyden"}
+	components := make([]rto.Component, len(from.Modes))
+	for k, mode := range from.Modes {
+		proposer, err := rto.NewProposer(from.Problem.Problem, mode, s.svd().Truncate(from.Subspaces[k]), options)
+		if err != nil {
+			return nil, 0, err
+		}
+		components[k] = rto.Component{Sampler: proposer, Laplace: from.Laplaces[k]}
+	}
+	mixture, err := rto.NewMixture(from.Prior(), components)
+	return mixture, s.svd().Truncate(from.Subspaces[0]).Rank(), err
 }
