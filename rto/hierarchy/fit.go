@@ -1,6 +1,7 @@
 package hierarchy
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -15,15 +16,18 @@ import (
 var errScatter = errors.New("the proposal of the noise levels and prior scales has a singular scale matrix")
 
 const (
-	fitRounds = 3
+	// A fit ends once the third moment of its weights is this near one, which is an
+	// ESS near 0.95. A marginal that is bent like an L takes all the rounds.
+	goodEnough             = 1.15
+	leastRounds, fitRounds = 2, 6
 	// Up to this many outer parameters, the fit looks for further summits and
 	// grows further parts. Beyond it, draws are too sparse to place them.
 	fewOuter = 4
-	// The guard is a t density with 4 degrees of freedom, wider than the fit. It
+	// A guard is a t density with 4 degrees of freedom, wider than its part. It
 	// covers what the surrogate misses, for a few percent of the ESS.
 	guardShare, guardWidth, guardDegrees = 0.1, 1.3, 4
-	// While it explores, a fit draws this share each from the prior and from a
-	// guard of this width.
+	// While it explores, a fit draws this share each from the prior and from
+	// guards of this width.
 	exploringShare, exploringWidth = 0.25, 2
 )
 
@@ -60,11 +64,21 @@ func (s *surrogate) fitOuter(top *summit, seed uint64) ([]Student, float64, erro
 		}
 		stream := random.New(seed, "outer fit", uint64(round))
 		f.sample(q, min(200+100*k, 1500), s.logMarginal, &stream)
-		if round > 0 && k <= fewOuter {
-			err = f.grow()
-		}
-		if err := errors.Join(err, f.refit(), s.err); err != nil {
+		if err := cmp.Or(s.err, s.ctx.Err(), f.refit()); err != nil {
 			return nil, 0, err
+		}
+		if round+1 < leastRounds {
+			continue
+		}
+		if k > fewOuter {
+			break
+		}
+		grown, err := f.grow()
+		if err != nil {
+			return nil, 0, err
+		}
+		if !grown {
+			break
 		}
 	}
 	parts, err := f.finish()
@@ -87,22 +101,17 @@ func (s *surrogate) summits(top *summit, seed uint64) []*summit {
 	return tops
 }
 
-// guarded returns the parts with a guard around them all, and the prior.
-func (f *fitter) guarded(guardShare, width, priorShare float64) []Student {
-	parts, total := slices.Clone(f.parts), 0.0
-	for _, part := range parts {
+// guarded returns the parts, a guard around each, and the prior.
+func (f *fitter) guarded(guardShare, width, priorShare float64) (parts []Student) {
+	total := 0.0
+	for _, part := range f.parts {
 		total += part.Share
 	}
-	guard := Student{guardShare, guardDegrees, make([]float64, f.k), make([]float64, f.k*f.k)}
-	for _, part := range parts {
-		vec.Axpy(guard.Centre, part.Share/total, part.Centre)
+	for _, part := range f.parts {
+		guard := Student{guardShare * part.Share / total, guardDegrees, part.Centre, scaled(width*width, part.Scatter)}
+		part.Share *= (1 - guardShare - priorShare) / total
+		parts = append(parts, part, guard)
 	}
-	for i, part := range parts {
-		vec.Axpy(guard.Scatter, width*width*part.Share/total, part.Scatter)
-		addOuterProduct(guard.Scatter, width*width*part.Share/total, part.Centre, guard.Centre)
-		parts[i].Share *= (1 - guardShare - priorShare) / total
-	}
-	parts = append(parts, guard)
 	if priorShare > 0 {
 		standard := mat.DenseCopyOf(mat.NewDiagDense(f.k, slices.Repeat([]float64{1}, f.k)))
 		parts = append(parts, Student{priorShare, 0, make([]float64, f.k), standard.RawMatrix().Data})
@@ -110,13 +119,8 @@ func (f *fitter) guarded(guardShare, width, priorShare float64) []Student {
 	return parts
 }
 
-// addOuterProduct adds weight·(x − centre)·(x − centre)ᵀ to a.
-func addOuterProduct(a []float64, weight float64, x, centre []float64) {
-	for i := range x {
-		for j := range x {
-			a[i*len(x)+j] += weight * (x[i] - centre[i]) * (x[j] - centre[j])
-		}
-	}
+func scaled(factor float64, x []float64) []float64 {
+	return floats.ScaleTo(make([]float64, len(x)), factor, x)
 }
 
 // sample adds a round of points from q, and weighs all points again.
@@ -154,17 +158,26 @@ func (f *fitter) excess(parts []Student) ([]float64, error) {
 	return terms, err
 }
 
-// grow adds a part where the mixture falls shortest, unless it is good enough.
-func (f *fitter) grow() error {
-	const goodEnough, share = 1.15, 0.2 // the first is an ESS near 0.95
+// grow adds a part where the mixture falls shortest, unless it is good enough. The
+// new part has the shape of the nearest one.
+func (f *fitter) grow() (grown bool, err error) {
+	const share = 0.2
 	terms, err := f.excess(f.parts)
 	if err != nil || vec.Sum(terms) < goodEnough {
-		return err
+		return false, err
 	}
-	part := f.guarded(1, 1, 0)[len(f.parts)]
-	part.Share, part.Degrees, part.Centre = share, f.parts[0].Degrees, f.points[floats.MaxIdx(terms)]
-	f.parts = append(f.parts, part)
-	return nil
+	worst := f.points[floats.MaxIdx(terms)]
+	q, err := newBlend(f.parts)
+	if err != nil {
+		return false, err
+	}
+	nearest := slices.MaxFunc(q, func(a, b *student) int {
+		first, _ := a.logDensity(worst)
+		second, _ := b.logDensity(worst)
+		return cmp.Compare(first, second)
+	})
+	f.parts = append(f.parts, Student{share, nearest.Degrees, worst, nearest.Scatter})
+	return true, f.refit()
 }
 
 // finish guards the parts, and gives the prior the share that suits the weights

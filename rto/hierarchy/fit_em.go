@@ -75,3 +75,12 @@ func (m *moments) student(start Student) Student {
 	vec.Axpby(part.Scatter, trust/m.share, part.Scatter, 1-trust, start.Scatter)
 	return part
 }
+
+// addOuterProduct adds weight·(x − centre)·(x − centre)ᵀ to a.
+func addOuterProduct(a []float64, weight float64, x, centre []float64) {
+	for i := range x {
+		for j := range x {
+			a[i*len(x)+j] += weight * (x[i] - centre[i]) * (x[j] - centre[j])
+		}
+	}
+}

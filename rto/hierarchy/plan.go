@@ -11,6 +11,8 @@ import (
 	"github.com/rtolab/rtolab/rto"
 )
 
+var errPlan = errors.New("the plan is not of this problem")
+
 // A Plan is all that samplers need to know of one mode. It is plain data, to be
 // stored or shared among goroutines.
 type Plan struct {
@@ -58,9 +60,8 @@ func NewPlan(ctx context.Context, p *Problem, centre []float64, options PlanOpti
 }
 
 func (p *Problem) surrogateOf(plan *Plan, forward *call) (*surrogate, error) {
-	if len(plan.Centre) != p.n || (len(plan.Outer) == 0) != (len(p.outer) == 0) ||
-		slices.ContainsFunc(plan.Outer, func(part Student) bool { return len(part.Centre) != len(p.outer) }) {
-		return nil, errors.New("the plan is not of this problem")
+	if len(plan.Centre) != p.n {
+		return nil, errPlan
 	}
 	return p.newSurrogate(p.whitenedPoint(plan.Centre), plan.Directions, forward)
 }

@@ -3,6 +3,7 @@ package hierarchy
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -58,6 +59,10 @@ func NewSampler(p *Problem, plans []*Plan, options rto.ProposerOptions) (*Sample
 	logMasses := make([]float64, len(plans))
 	for k, plan := range plans {
 		logMasses[k] = plan.LogMass
+		misfits := func(part Student) bool { return len(part.Centre) != len(p.outer) }
+		if len(plan.Outer) < min(1, len(p.outer)) || slices.ContainsFunc(plan.Outer, misfits) {
+			return nil, errPlan
+		}
 	}
 	if !vec.Finite(logMasses) {
 		return nil, errors.New("the mass of a mode is not finite")

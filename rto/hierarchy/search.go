@@ -94,7 +94,7 @@ func (s *searcher) run(given *point) error {
 		if len(s.sites) == 0 {
 			return err
 		}
-		if s.options.Sparing {
+		if s.options.Starts == 1 || s.options.Sparing {
 			return nil
 		}
 	}
@@ -154,6 +154,9 @@ func (s *searcher) explore(base *point, factor float64, round uint64) error {
 	}
 	options := s.options
 	options.Start, options.Seed = pick(base.x, s.innerEntries), options.Seed^round<<32
+	if factor < 1 { // all four rounds will run, and on a sine 8 starts each never missed in 60 seeds
+		options.Starts = max(2, cmp.Or(options.Starts, 32)/4)
+	}
 	begin := cputime.Thread()
 	search, err := rto.FindModes(s.ctx, problem, options)
 	if fault := (*rto.StartError)(nil); errors.As(err, &fault) {
