@@ -6,10 +6,12 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/models/ellipticmodel"
 	"github.com/rtolab/rtolab/stages/internal/models/formulamodel"
 	"github.com/rtolab/rtolab/stages/internal/models/heatmodel"
+	"github.com/rtolab/rtolab/stages/internal/models/poissonmodel"
 	"github.com/rtolab/rtolab/stages/internal/models/toymodel"
 	"github.com/rtolab/rtolab/stages/internal/models/umbridgemodel"
 	"github.com/rtolab/rtolab/stages/internal/samplers/densesampler"
 	"github.com/rtolab/rtolab/stages/internal/samplers/implicitsampler"
+	"github.com/rtolab/rtolab/stages/internal/samplers/nutssampler"
 	"github.com/rtolab/rtolab/stages/internal/samplers/pcnsampler"
 	"github.com/rtolab/rtolab/stages/internal/samplers/rmlsampler"
 	"github.com/rtolab/rtolab/stages/internal/samplers/rtosampler"
@@ -23,6 +25,7 @@ func builtinCatalogue() experiment.Catalogue {
 		Models: []model.Kind{
 			ellipticmodel.Kind,
 			heatmodel.Kind,
+			poissonmodel.Kind,
 			toymodel.Kind,
 			formulamodel.Kind,
 			umbridgemodel.Kind,
@@ -33,6 +36,7 @@ func builtinCatalogue() experiment.Catalogue {
 			pcnsampler.Kind,
 			implicitsampler.Kind,
 			rmlsampler.Kind,
+			nutssampler.Kind,
 		},
 	}
 }

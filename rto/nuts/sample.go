@@ -13,6 +13,10 @@ import (
 	"github.com/rtolab/rtolab/rto"
 )
 
+// DefaultThreshold is the least singular value that is worth keeping in the first
+// metric. A smaller one changes a standard deviation by under 0.5%.
+const DefaultThreshold = 0.1
+
 // SampleOptions steers [Sample]. The zero value suits a cheap model.
 type SampleOptions struct {
 	Options
@@ -85,18 +89,16 @@ func Sample(ctx context.Context, p *rto.Problem, options SampleOptions) (*Poster
 
 // approximate returns the Laplace approximation at a mode.
 func approximate(ctx context.Context, p *rto.Problem, mode *rto.Mode, options SampleOptions) (_ rto.Laplace, err error) {
-	// A singular value below this changes a standard deviation by under 0.5%.
-	const threshold = 0.1
 	var subspace *rto.Subspace
 	if options.MatrixFree {
-		subspace, err = rto.RandomizedSubspace(ctx, p, mode, threshold, options.Seed)
+		subspace, err = rto.RandomizedSubspace(ctx, p, mode, DefaultThreshold, options.Seed)
 	} else {
 		subspace, err = rto.NewSubspace(p.WithContext(ctx), mode)
 	}
 	if err != nil {
 		return rto.Laplace{}, err
 	}
-	return rto.NewLaplace(mode, subspace.Truncate(threshold)), nil
+	return rto.NewLaplace(mode, subspace.Truncate(DefaultThreshold)), nil
 }
 
 func runChain(ctx context.Context, p *rto.Problem, start rto.Laplace, options Options, count int) (draws [][]float64, transitions []Transition, err error) {

@@ -90,12 +90,3 @@ func BenchmarkTruth() []float64 {
 func NewPrior(mean, sd float64) (rto.Prior, error) {
 	return prior.Independent(slices.Repeat([]float64{mean}, Cells*Cells), slices.Repeat([]float64{sd}, Cells*Cells))
 }
-
-// Centres returns the coordinates of the cells' centres, x1 running fastest.
-func Centres() (x1, x2 []float64) {
-	for cell := range Cells * Cells {
-		x1 = append(x1, (float64(cell%Cells)+0.5)/Cells)
-		x2 = append(x2, (float64(cell/Cells)+0.5)/Cells)
-	}
-	return x1, x2
-}

@@ -1,0 +1,106 @@
+// Package nutssampler is the sampler kind "nuts".
+package nutssampler
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/nuts"
+	"github.com/rtolab/rtolab/stages/internal/draw"
+	"github.com/rtolab/rtolab/stages/internal/stored"
+)
+
+// Kind is the sampler's entry in the catalogue.
+var Kind = draw.Kind{Name: "nuts", Label: "NUTS", New: func() draw.Sampler { return New() }, Map: draw.Equation{
+	LaTeX: []string{`\ddot v = -SS^\top \nabla U(v),`, `\dot v(0) = S\xi`},
+	Plain: "v″ = −SSᵀ∇U(v), from v′ = Sξ",
+	Note:  "U is the negative log posterior, and S is a square root of its approximate covariance.",
+}}
+
+// Settings is the sampler's keys.
+type Settings struct {
+	Warmup     int     `toml:"warmup" json:"warmup" min:"1" max:"1e7"`
+	MaxDepth   int     `toml:"max_depth" json:"max_depth" min:"1" max:"20"`
+	Acceptance float64 `toml:"target_acceptance" json:"target_acceptance" min:"0.5" max:"0.999"`
+	Threshold  float64 `toml:"threshold" json:"threshold" min:"0"`
+	MaxRank    *int    `toml:"max_rank" json:"max_rank" min:"0"`
+	SVD        string  `toml:"svd" json:"-" oneof:"dense randomized"`
+}
+
+// New returns the default settings.
+func New() *Settings {
+	return &Settings{
+		Warmup: nuts.DefaultWarmup, MaxDepth: nuts.DefaultMaxDepth, Acceptance: nuts.DefaultAcceptance,
+		Threshold: nuts.DefaultThreshold, SVD: "dense",
+	}
+}
+
+// Plan implements [draw.Sampler].
+func (s *Settings) Plan(subject draw.Subject) (draw.Plan, error) {
+	// A draw takes 15 gradients on the heat problem and 31 on the Poisson benchmark,
+	// and a gradient is worth one or two evaluations.
+	return draw.Plan{
+		Seconds: 5e-6 + 32*subject.Cost.Seconds, SVD: s.svd(),
+		Schedule: draw.Schedule{Warmup: s.Warmup, Blocks: subject.Draws, BlockLength: 1},
+	}, nil
+}
+
+func (s *Settings) svd() draw.SVD {
+	return draw.SVD{Needed: true, Randomized: s.SVD == "randomized", Threshold: s.Threshold, MaxRank: s.MaxRank}
+}
+
+// Resume implements [draw.Markov].
+func (s *Settings) Resume(from *draw.Setup, seed uint64, state []float64) (draw.Chain, error) {
+	p, start := from.Problem.Problem, rto.NewLaplace(from.Modes[0], s.svd().Truncate(from.Subspaces[0]))
+	c, err := nuts.NewChain(nuts.NewTarget(p), start, nuts.Options{Seed: seed, Warmup: s.Warmup, MaxDepth: s.MaxDepth, Acceptance: s.Acceptance})
+	if err == nil && state != nil {
+		err = c.Restore(state)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &chain{c, p.Unwhiten, make([]float64, len(start.Centre))}, nil
+}
+
+type chain struct {
+	*nuts.Chain
+	unwhiten func(u, v []float64)
+	u        []float64
+}
+
+func (c *chain) Advance(ctx context.Context, first, count int, visit func([]float64, int)) (tally stored.Tally, _ error) {
+	if first != c.Steps() {
+		return tally, fmt.Errorf("the NUTS chain stands at step %d, and cannot go on from step %d", c.Steps(), first)
+	}
+	for range count {
+		t, err := c.Step(ctx)
+		if err != nil {
+			return tally, err
+		}
+		record(&tally, t)
+		if visit != nil {
+			c.unwhiten(c.u, c.Position())
+			visit(c.u, 1)
+		}
+	}
+	return tally, nil
+}
+
+func record(tally *stored.Tally, t nuts.Transition) {
+	tally.Steps++
+	tally.Accepted += t.Acceptance
+	tally.Moved = tally.Moved || t.Moved
+	tally.ForwardEvals += t.Gradients
+	tally.JacobianProducts += t.Gradients
+	tally.StepSize = t.StepSize
+	switch {
+	case t.Warmup: // It tries steps that are too long or too short on purpose.
+	case t.Undefined:
+		tally.Undefined++
+	case t.Divergent:
+		tally.Divergent++
+	case t.Saturated:
+		tally.Saturated++
+	}
+}
