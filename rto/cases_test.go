@@ -1,6 +1,7 @@
 package rto_test
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -158,9 +159,15 @@ func TestTheMisfitTellsFitFromPrior(t *testing.T) {
 }
 
 func BenchmarkFindModes(b *testing.B) {
-	for _, name := range []string{"sine_false_mode", "saddle_start", "flip_flop", "sigma_too_small"} {
+	decay, data := fits["sigma_too_small"], samplertest.ReadColumns(b, "testdata/sigma_too_small.csv")
+	decay.sigma = 0.15
+	problems := map[string]*rto.Problem{"decay": decay.problem(data[0], data[1])}
+	for name := range fits {
+		problems[name] = load(b, name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(problems)) {
 		b.Run(name, func(b *testing.B) {
-			p, cpu := load(b, name), 0.0
+			p, cpu := problems[name], 0.0
 			b.ReportAllocs()
 			for seed := uint64(0); b.Loop(); seed++ {
 				cpu += samplertest.Must(rto.FindModes(b.Context(), p, rto.SearchOptions{Seed: seed, Workers: 1}))(b).CPU.Seconds()

@@ -14,15 +14,6 @@ import (
 // happens near √(ε·cost), which is under 1e-3 for any cost up to 1e9.
 const roundingDistance = 1e-3
 
-// The trust region follows the usual rule (Nocedal and Wright, algorithm 4.1),
-// in terms of a step's gain: the fall in cost over the fall that ∇G predicts.
-const (
-	leastGain    = 1e-4 // a step with less is refused
-	poorGain     = 0.25 // below it the region shrinks
-	goodGain     = 0.7  // above it the region grows
-	regionFactor = 3
-)
-
 // A descent is the trust-region search of [FindMode]. It serves any number of
 // starts in turn, and with n ≤ m its steps do not allocate.
 type descent struct {
@@ -78,11 +69,39 @@ func (d *descent) run(start []float64, enough func() bool) (*Mode, error) {
 		case err != nil:
 			return nil, err
 		case !moved && d.full.distance() <= roundingDistance:
+			if err := d.polish(); err != nil {
+				return nil, err
+			}
 			return d.finish(Converged, iteration)
 		case !moved:
 			return d.finish(Stalled, iteration)
 		}
 	}
+}
+
+// polish takes whole steps where the cost is too flat to judge them, for as long
+// as they bring the mode closer.
+func (d *descent) polish() error {
+	const maxSteps = 10 // enough to gain three digits at the rate ½
+	for range maxSteps {
+		before := d.full.distance()
+		if before <= d.options.tolerance() {
+			break
+		}
+		copy(d.previous, d.v)
+		vec.Axpy(d.v, 1, d.full.dv)
+		d.current = false
+		err := d.linearize()
+		if err != nil && !isDeadEnd(err) {
+			return err
+		}
+		if err != nil || !(d.full.distance() < before) {
+			copy(d.v, d.previous)
+			d.current = false
+			return d.linearize()
+		}
+	}
+	return nil
 }
 
 func (d *descent) finish(status Status, iterations int) (*Mode, error) {
@@ -114,13 +133,18 @@ func (d *descent) linearize() error {
 	if err := d.linear.update(d.e, d.v); err != nil {
 		return err
 	}
-	return d.linear.solve(&d.full, d.v, d.g, 0)
+	d.linear.pose(d.v, d.g)
+	if err := d.linear.solve(&d.full, 0); err != nil {
+		return err
+	}
+	d.linear.predict(&d.full)
+	return nil
 }
 
 // retreat takes back the last step, and shrinks the trust region, if err says
 // that no further step can be found from where it ended.
 func (d *descent) retreat(err error) bool {
-	if d.lastLength == 0 || !errors.Is(err, errPlateau) && !errors.Is(err, ErrUndefined) {
+	if d.lastLength == 0 || !isDeadEnd(err) {
 		return false
 	}
 	copy(d.v, d.previous)
@@ -128,37 +152,6 @@ func (d *descent) retreat(err error) bool {
 	return true
 }
 
-// advance shrinks the trust region until a step in it lowers the cost.
-func (d *descent) advance() (moved bool, err error) {
-	const (
-		rounding = 1e-15 // a few ulps of the cost
-		goodStep = 0.75  // a gain above goodGain, which corrections need not improve
-	)
-	now := cost(d.v, d.g)
-	for {
-		step, err := d.confine()
-		if err != nil {
-			return false, err
-		}
-		predicted := -vec.Dot(d.v, step.dv) - vec.Dot(d.g, step.dg) - cost(step.dv, step.dg)
-		length := d.linear.length(step.dv)
-		if !(predicted > rounding*now) || length > 2*d.radius {
-			return false, nil
-		}
-		reached, last, err := d.try(step, now-goodStep*predicted)
-		if err != nil {
-			return false, err
-		}
-		switch gain := (now - reached) / predicted; {
-		case gain < poorGain:
-			d.radius = length / regionFactor
-		case gain > goodGain:
-			d.radius = max(d.radius, regionFactor*length)
-		}
-		if now-reached > leastGain*predicted {
-			d.previous, d.v, d.best = d.v, d.best, d.previous
-			d.lastLength, d.current = length, last
-			return true, nil
-		}
-	}
+func isDeadEnd(err error) bool {
+	return err != nil && (errors.Is(err, errPlateau) || errors.Is(err, ErrUndefined))
 }

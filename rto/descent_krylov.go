@@ -13,6 +13,7 @@ import (
 type krylovModel struct {
 	at     *Evaluator // stays at the linearization point while others are tried
 	counts *Counts    // the search's
+	v, g   []float64
 }
 
 func (k *krylovModel) update(e *Evaluator, v []float64) error {
@@ -21,10 +22,16 @@ func (k *krylovModel) update(e *Evaluator, v []float64) error {
 	return k.at.Evaluate(v)
 }
 
-func (k *krylovModel) solve(step *modeStep, v, g []float64, damping float64) error {
+func (k *krylovModel) pose(v, g []float64) { k.v, k.g = v, g }
+
+// predict has nothing to do: dg is a by-product of the solve.
+func (*krylovModel) predict(*modeStep) {}
+
+func (k *krylovModel) solve(step *modeStep, damping float64) error {
 	// The squared gradient at which the step is good to three digits, or has met
 	// rounding.
 	const accurate, rounding = 1e-6, 1e-28
+	v, g := k.v, k.g
 	n, m := len(v), len(g)
 	clear(step.dv)
 	clear(step.dg)

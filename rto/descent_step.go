@@ -4,43 +4,50 @@ import (
 	"errors"
 	"math"
 
-	"github.com/rtolab/rtolab/internal/numeric/linalg"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
-// A modeStep is a change in v and the change in G that ∇G predicts for it.
-type modeStep struct {
-	dv, dg  []float64
-	damping float64
-}
+// The trust region follows the usual rule (Nocedal and Wright, algorithm 4.1),
+// in terms of a step's gain: the fall in cost over the fall that ∇G predicts.
+const (
+	leastGain    = 1e-4 // a step with less is refused
+	poorGain     = 0.25 // below it the region shrinks
+	goodGain     = 0.7  // above it the region grows
+	regionFactor = 3
+)
 
-func newModeStep(n, m int) modeStep { return modeStep{dv: make([]float64, n), dg: make([]float64, m)} }
-
-// distance is the step's length in posterior standard deviations.
-func (s *modeStep) distance() float64 { return math.Hypot(linalg.Norm(s.dv), linalg.Norm(s.dg)) }
-
-// A linearModel solves the least-squares problems of the MAP search.
-type linearModel interface {
-	// reset forgets the path of an earlier search.
-	reset()
-	// update takes J = ∇G at v, which e has just evaluated.
-	update(e *Evaluator, v []float64) error
-	// solve minimizes ‖v + dv‖² + ‖g + J·dv‖² + damping·length(dv)².
-	solve(step *modeStep, v, g []float64, damping float64) error
-	length(dv []float64) float64
-	// logDet returns ½·log det(I + JᵀJ), or NaN if that is not at hand.
-	logDet() float64
-}
-
-func newLinearModel(p *Problem, matrixFree bool) linearModel {
-	n, m := p.Dims()
-	switch {
-	case matrixFree:
-		return &krylovModel{at: p.NewEvaluator()}
-	case n > m:
-		return newWideModel(n, m)
-	default:
-		return newTallModel(n, m)
+// advance shrinks the trust region until a step in it lowers the cost.
+func (d *descent) advance() (moved bool, err error) {
+	const (
+		rounding = 1e-15 // a few ulps of the cost
+		goodStep = 0.75  // a gain above goodGain, which corrections need not improve
+	)
+	now := cost(d.v, d.g)
+	for {
+		step, err := d.confine()
+		if err != nil {
+			return false, err
+		}
+		predicted := -vec.Dot(d.v, step.dv) - vec.Dot(d.g, step.dg) - cost(step.dv, step.dg)
+		length := d.linear.length(step.dv)
+		if !(predicted > rounding*now) || length > 2*d.radius {
+			return false, nil
+		}
+		reached, last, err := d.try(step, now-goodStep*predicted)
+		if err != nil {
+			return false, err
+		}
+		switch gain := (now - reached) / predicted; {
+		case gain < poorGain:
+			d.radius = length / regionFactor
+		case gain > goodGain:
+			d.radius = max(d.radius, regionFactor*length)
+		}
+		if now-reached > leastGain*predicted {
+			d.previous, d.v, d.best = d.v, d.best, d.previous
+			d.lastLength, d.current = length, last
+			return true, nil
+		}
 	}
 }
 
@@ -55,21 +62,22 @@ func (d *descent) confine() (*modeStep, error) {
 	if d.linear.length(d.full.dv) <= d.radius {
 		return &d.full, nil
 	}
+	d.linear.pose(d.v, d.g)
 	low, high := -float64(decades), float64(decades)
 	for range bisections {
 		middle := (low + high) / 2
-		if err := d.linear.solve(&d.damped, d.v, d.g, math.Exp(math.Ln10*middle)); err != nil {
+		if err := d.linear.solve(&d.damped, math.Exp(math.Ln10*middle)); err != nil {
 			return nil, err
 		}
-		switch length := d.linear.length(d.damped.dv); {
-		case length > d.radius:
+		if length := d.linear.length(d.damped.dv); length > d.radius {
 			low = middle
-		case length < nearEnough*d.radius:
+		} else if length < nearEnough*d.radius {
 			high = middle
-		default:
-			return &d.damped, nil
+		} else {
+			break
 		}
 	}
+	d.linear.predict(&d.damped)
 	return &d.damped, nil
 }
 
@@ -99,10 +107,10 @@ func (d *descent) try(step *modeStep, goodEnough float64) (least float64, last b
 		if !(reached < least) {
 			return least, false, nil
 		}
-		for i, g := range d.e.G {
-			d.miss[i] = g - d.g[i] - step.dg[i]
-		}
-		if err := d.linear.solve(&d.pull, d.correction, d.miss, step.damping); err != nil {
+		vec.Axpby(d.miss, 1, d.e.G, -1, d.g)
+		vec.Axpy(d.miss, -1, step.dg)
+		d.linear.pose(d.correction, d.miss)
+		if err := d.linear.solve(&d.pull, step.damping); err != nil {
 			return 0, false, err
 		}
 		if corrections == 0 && !(d.linear.length(d.pull.dv) <= longestPull*d.linear.length(step.dv)) {

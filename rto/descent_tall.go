@@ -4,10 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/rtolab/rtolab/internal/numeric/linalg"
+	"github.com/rtolab/rtolab/internal/numeric/tall"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
@@ -26,22 +23,23 @@ const (
 // has had on H = (v, G), as Moré does, so that parameters may differ in scale
 // by many orders.
 type tallModel struct {
-	jacobian *mat.Dense
-	columns  []float64 // Jᵀ, n×m
-	scale    []float64
-	// The SVD ∇H·diag(scale)⁻¹ = U·S·Vᵀ, as S·Uᵀ, Vᵀ and S².
+	qr    *tall.QR // ∇H = Q·R
+	scale []float64
+	// The SVD R·diag(scale)⁻¹ = U·S·Vᵀ, as S·Uᵀ, Vᵀ and S².
 	left, right, squares []float64
 
-	effects    []float64 // the norms of the columns of ∇H at the last update, or zero
-	plateaus   int
-	h, c, work []float64
+	effects  []float64 // the norms of the columns of ∇H at the last update, or zero
+	plateaus int
+
+	posed           []float64 // S·Uᵀ·Qᵀ·(v, g)
+	c, head, bottom []float64
 }
 
 func newTallModel(n, m int) *tallModel {
 	return &tallModel{
-		jacobian: mat.NewDense(m, n, nil), columns: make([]float64, n*m), scale: make([]float64, n),
-		left: make([]float64, n*(n+m)), right: make([]float64, n*n), squares: make([]float64, n),
-		effects: make([]float64, n), h: make([]float64, n+m), c: make([]float64, n), work: make([]float64, n),
+		qr: tall.NewQR(m, n), scale: make([]float64, n),
+		left: make([]float64, n*n), right: make([]float64, n*n), squares: make([]float64, n), effects: make([]float64, n),
+		posed: make([]float64, n), c: make([]float64, n), head: make([]float64, n), bottom: make([]float64, m),
 	}
 }
 
@@ -52,17 +50,13 @@ func (t *tallModel) reset() {
 }
 
 func (t *tallModel) update(e *Evaluator, _ []float64) error {
-	if err := e.Jacobian(t.jacobian); err != nil {
+	if err := e.Jacobian(t.qr.A); err != nil {
 		return err
 	}
-	m, n := t.jacobian.Dims()
-	entries := t.jacobian.RawMatrix().Data
+	t.qr.Factor(1)
+	n := len(t.scale)
 	for j := range n {
-		column := t.columns[j*m:][:m]
-		for i := range column {
-			column[i] = entries[i*n+j]
-		}
-		effect := math.Hypot(1, norm(column))
+		effect := tall.Norm(t.qr.Column(j))
 		if effect < t.effects[j]/collapse && t.plateaus < maxPlateaus {
 			// With the effects forgotten, the update after the retreat cannot fail.
 			clear(t.effects)
@@ -73,90 +67,63 @@ func (t *tallModel) update(e *Evaluator, _ []float64) error {
 	}
 	for j, effect := range t.effects {
 		t.scale[j] = max(t.scale[j], effect)
-		row := t.left[j*(n+m):][:n+m]
-		clear(row[:n])
-		row[j] = 1 / t.scale[j]
-		floats.ScaleTo(row[n:], row[j], t.columns[j*m:][:m])
-	}
-	return orthogonalize(t.left, t.right, t.squares, t.h)
-}
-
-func (t *tallModel) solve(step *modeStep, v, g []float64, damping float64) error {
-	copy(t.h[copy(t.h, v):], g)
-	vec.DotRows(t.c, t.left, len(t.h), t.h)
-	for i, square := range t.squares {
-		if square > 0 {
-			t.c[i] /= -(square + damping)
-		} else {
-			t.c[i] = 0
+		for i, x := range t.qr.Column(j) {
+			t.left[j*n+i] = x / t.scale[j]
 		}
 	}
+	if !tall.Orthogonalize(t.left, t.right, t.squares, t.head) {
+		return errSVD
+	}
+	return nil
+}
+
+func (t *tallModel) pose(v, g []float64) {
+	copy(t.head, v)
+	copy(t.bottom, g)
+	t.qr.ApplyTranspose(t.head, t.bottom)
+	vec.DotRows(t.posed, t.left, len(v), t.head)
+}
+
+func (t *tallModel) solve(step *modeStep, damping float64) error {
 	clear(step.dv)
-	vec.AddRows(step.dv, step.dv, t.right, len(v), t.c)
-	floats.Div(step.dv, t.scale)
-	clear(step.dg)
-	vec.AddRows(step.dg, step.dg, t.columns, len(g), step.dv)
+	n := len(step.dv)
+	for i, square := range t.squares {
+		if square > 0 {
+			c := t.posed[i] / (square + damping)
+			for j, x := range t.right[i*n:][:n] {
+				step.dv[j] -= c * x
+			}
+		}
+	}
+	for j, scale := range t.scale {
+		step.dv[j] /= scale
+	}
 	step.damping = damping
 	return nil
 }
 
-func (t *tallModel) length(dv []float64) float64 { return norm(floats.MulTo(t.work, dv, t.scale)) }
+// predict takes J·dv from Q·R·dv, since the factors have overwritten J.
+func (t *tallModel) predict(step *modeStep) {
+	clear(t.head)
+	for j, dv := range step.dv {
+		for i, x := range t.qr.Column(j) {
+			t.head[i] += x * dv
+		}
+	}
+	clear(step.dg)
+	t.qr.Apply(t.head, step.dg)
+}
+
+func (t *tallModel) length(dv []float64) float64 {
+	for j, scale := range t.scale {
+		t.c[j] = dv[j] * scale
+	}
+	return tall.Norm(t.c)
+}
 
 func (t *tallModel) logDet() (sum float64) {
-	for j, square := range t.squares {
-		sum += math.Log(square)/2 + math.Log(t.scale[j])
+	for j := range t.scale {
+		sum += math.Log(math.Abs(t.qr.Column(j)[j]))
 	}
 	return sum
-}
-
-// norm is ‖x‖, even where its square would overflow or underflow.
-func norm(x []float64) float64 {
-	if quick := linalg.Norm(x); quick > 1e-150 && quick < 1e150 {
-		return quick
-	}
-	return floats.Norm(x, 2)
-}
-
-// orthogonalize rotates pairs of the rows of a, which are as long as work, until
-// all are orthogonal. It stores the product of the rotations in q and the rows'
-// squared lengths in squares. This is the one-sided Jacobi SVD. Unlike gonum's it
-// does not allocate, and with two parameters it takes one rotation.
-func orthogonalize(a, q, squares, work []float64) error {
-	const maxSweeps = 60 // convergence is quadratic, and LAPACK's dgesvj allows 30
-	n, size := len(squares), len(work)
-	tolerance := 0x1p-52 * math.Sqrt(float64(size)) // the rounding in a cosine
-	row := func(i int) []float64 { return a[i*size:][:size] }
-	clear(q)
-	for i := range n {
-		q[i*n+i], squares[i] = 1, vec.Dot(row(i), row(i))
-	}
-	for range maxSweeps {
-		rotated := false
-		for i := range n {
-			for j := range i {
-				x, y := row(j), row(i)
-				product := vec.Dot(x, y)
-				if !(math.Abs(product) > tolerance*math.Sqrt(squares[i])*math.Sqrt(squares[j])) || min(squares[i], squares[j]) < 1e-290 {
-					continue
-				}
-				cotangent := (squares[i] - squares[j]) / (2 * product) // of twice the angle
-				tangent := math.Copysign(1, cotangent) / (math.Abs(cotangent) + math.Hypot(1, cotangent))
-				rotate(x, y, tangent, work)
-				rotate(q[j*n:][:n], q[i*n:][:n], tangent, work[:n])
-				squares[j], squares[i] = vec.Dot(x, x), vec.Dot(y, y)
-				rotated = true
-			}
-		}
-		if !rotated {
-			return nil
-		}
-	}
-	return errSVD
-}
-
-func rotate(x, y []float64, tangent float64, work []float64) {
-	cos := 1 / math.Sqrt(1+tangent*tangent)
-	vec.Axpby(work, cos, x, -cos*tangent, y)
-	vec.Axpby(y, cos*tangent, x, cos, y)
-	copy(x, work)
 }

@@ -23,6 +23,7 @@ type wideModel struct {
 	gram     *mat.SymDense // J·Jᵀ, or nil where rounding in it would swamp I
 	psi, phi mat.Dense     // otherwise J = psi·diag(lambda)·phiᵀ
 	lambda   []float64
+	v, g, jv []float64
 }
 
 func newWideModel(n, m int) *wideModel { return &wideModel{jacobian: mat.NewDense(m, n, nil)} }
@@ -59,11 +60,12 @@ func (w *wideModel) shifted(c float64) *mat.SymDense {
 	return a
 }
 
-func (w *wideModel) solve(step *modeStep, v, g []float64, damping float64) error {
-	c := 1 + damping
-	r := times(w.jacobian, v)
+func (w *wideModel) pose(v, g []float64) { w.v, w.g, w.jv = v, g, times(w.jacobian, v) }
+
+func (w *wideModel) solve(step *modeStep, damping float64) error {
+	c, r := 1+damping, make([]float64, len(w.g))
 	for i := range r {
-		r[i] = r[i]/c - g[i]
+		r[i] = w.jv[i]/c - w.g[i]
 	}
 	if w.gram != nil {
 		root, ok := linalg.Cholesky(w.shifted(c))
@@ -80,10 +82,12 @@ func (w *wideModel) solve(step *modeStep, v, g []float64, damping float64) error
 		}
 		step.dv = times(&w.phi, r)
 	}
-	vec.Axpy(step.dv, -1/c, v)
-	step.dg, step.damping = times(w.jacobian, step.dv), damping
+	vec.Axpy(step.dv, -1/c, w.v)
+	step.damping = damping
 	return nil
 }
+
+func (w *wideModel) predict(step *modeStep) { step.dg = times(w.jacobian, step.dv) }
 
 func (*wideModel) length(dv []float64) float64 { return linalg.Norm(dv) }
 

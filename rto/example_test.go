@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/rto/diagnostics"
 	"github.com/rtolab/rtolab/rto/prior"
 )
 
@@ -31,29 +30,41 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func Example() {
+func decayProblem() *rto.Problem {
 	belief := must(prior.Independent([]float64{8, 0.4}, []float64{5, 0.5}))
 	noise := must(rto.IndependentNoise([]float64{0.1, 0.1, 0.1, 0.1}))
-	problem := must(rto.NewProblem(decay{}, belief, noise, []float64{10.0, 6.1, 3.7, 2.2}))
+	return must(rto.NewProblem(decay{}, belief, noise, []float64{10.0, 6.1, 3.7, 2.2}))
+}
 
+func Example() {
+	posterior := must(rto.Sample(context.Background(), decayProblem(), rto.SampleOptions{Seed: 1}))
+	for _, warning := range posterior.Warnings {
+		fmt.Println("warning:", warning)
+	}
+	mean, sd := posterior.MeanSD(1)
+	fmt.Printf("rate = %.2f ± %.2f\n", mean, sd)
+	fmt.Printf("%d draws, acceptance %.1f\n", len(posterior.Draws), posterior.Acceptance)
+	fmt.Printf("log evidence %.1f\n", posterior.LogEvidence.Value)
+	// Output:
+	// rate = 0.50 ± 0.01
+	// 4000 draws, acceptance 1.0
+	// log evidence -2.7
+}
+
+// These are the steps of [rto.Sample] for one mode. Proposal i depends on the
+// seed and on i alone, so the loop can be split among processes.
+func ExampleProposer() {
+	problem := decayProblem()
 	mode := must(rto.FindMode(context.Background(), problem, rto.ModeOptions{}))
 	subspace := must(rto.NewSubspace(problem, mode))
 	proposer := must(rto.NewProposer(problem, mode, subspace, rto.ProposerOptions{}))
 
 	const seed, draws = 1, 2000
-	u, rates, logWeights := make([]float64, 2), make([]float64, draws), make([]float64, draws)
+	u, logWeights := make([]float64, 2), make([]float64, draws)
 	for i := range draws {
 		logWeights[i] = must(proposer.Propose(u, nil, seed, i)).LogWeight
-		rates[i] = u[1]
 	}
-
-	// Correct the proposals by importance sampling,
-	mean, sd, _ := diagnostics.WeightedMoments(rates, diagnostics.Normalize(logWeights))
-	fmt.Printf("rate = %.2f ± %.2f\n", mean, sd)
-	// or by a Metropolis chain over them.
 	_, accepted := rto.Metropolize(logWeights, proposer.ReferenceLogWeight(), seed)
 	fmt.Printf("acceptance %.1f\n", float64(accepted)/draws)
-	// Output:
-	// rate = 0.50 ± 0.01
-	// acceptance 1.0
+	// Output: acceptance 1.0
 }

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/prior"
 )
 
 func TestTheModeIsStationaryAtEveryNoiseLevel(t *testing.T) {
@@ -46,5 +49,28 @@ func TestASearchThatIsCutShortSaysSo(t *testing.T) {
 	}
 	if _, err := rto.FindMode(t.Context(), p, rto.ModeOptions{Start: []float64{1}}); err == nil {
 		t.Error("a start of the wrong size was accepted")
+	}
+}
+
+func TestALinearModelWithManyRows(t *testing.T) {
+	const n, m = 5, 1500
+	random := rand.New(rand.NewPCG(7, 8))
+	a, data := mat.NewDense(m, n, normals(random, m*n)), normals(random, m)
+	c := samplertest.NewCase(t, linearModel(a), prior.Standard(n), 1, data)
+
+	hessian := mat.NewSymDense(n, nil)
+	for j := range n {
+		hessian.SetSym(j, j, 1)
+	}
+	hessian.SymRankK(hessian, 1, a.T())
+	var want mat.VecDense
+	want.MulVec(a.T(), mat.NewVecDense(m, data))
+	if err := want.SolveVec(hessian, &want); err != nil {
+		t.Fatal(err)
+	}
+	near(t, "the mode", c.Mode.V, want.RawVector().Data, 1e-12)
+	// The weights are equal only if the SVD is right.
+	if spread := c.Draw(t, newProposer(t, c, rto.ProposerOptions{}), 20).Spread(); !(spread < 1e-9) {
+		t.Errorf("the log weights range over %v", spread)
 	}
 }

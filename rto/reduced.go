@@ -22,7 +22,7 @@ type reduced struct {
 	e *Evaluator
 
 	lambda, shrink []float64  // Λ and (Λ² + I)^(−1/2)
-	phi, x, psi    []float64  // Φ, X and Ψ
+	phi, x         []float64  // Φ and X
 	left           []float64  // S_obs⁻ᵀ·Ψ
 	xMatrix, image *mat.Dense // X and ∇F·X; nil at rank 0
 
@@ -30,6 +30,7 @@ type reduced struct {
 	// A point is u = base + X·(v_r − baseR): from ζ and ξ_r until anchored.
 	base, baseR  []float64
 	anchored     bool
+	miss         []float64 // F − y
 	shift, theta []float64 // v_r − baseR and Θ at the last residual
 }
 
@@ -39,7 +40,7 @@ func newReduced(p *Problem, s *Subspace) *reduced {
 	sys := &reduced{
 		e: p.NewEvaluator(), lambda: s.Lambda, shrink: make([]float64, r),
 		phi: slices.Concat(s.Phi...), x: make([]float64, r*n),
-		psi: slices.Concat(s.Psi...), left: slices.Concat(s.Psi...),
+		left: slices.Concat(s.Psi...), miss: make([]float64, m),
 		base: make([]float64, n), baseR: make([]float64, r),
 		xiR: make([]float64, r), shift: make([]float64, r), theta: make([]float64, r),
 	}
@@ -74,7 +75,8 @@ func (s *reduced) Residual(r, vr []float64) error {
 	if err := s.e.Update(); err != nil {
 		return err
 	}
-	vec.DotRows(s.theta, s.psi, len(s.e.G), s.e.G)
+	vec.Axpby(s.miss, 1, s.e.F, -1, s.e.problem.data)
+	vec.DotRows(s.theta, s.left, len(s.miss), s.miss)
 	for i := range r {
 		s.theta[i] = s.shrink[i] * (vr[i] + s.lambda[i]*s.theta[i])
 		r[i] = s.theta[i] - s.xiR[i]

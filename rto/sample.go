@@ -6,6 +6,9 @@ import (
 	"fmt"
 )
 
+// defaultDraws give means to about 2% of a standard deviation, if the weights are even.
+const defaultDraws = 4000
+
 // SampleOptions steers [Sample]. The zero value suits a cheap model.
 type SampleOptions struct {
 	Draws   int // zero for 4000
@@ -53,13 +56,14 @@ func Sample(ctx context.Context, p *Problem, options SampleOptions) (*Posterior,
 		if peak.Laplace.LogMass < search.Peaks[0].Laplace.LogMass-minor {
 			options.Adapt = false
 		}
-		if plans[k], err = planMode(p, peak, options); err != nil {
+		plans[k], err = planMode(p, peak, options)
+		if err != nil {
 			return nil, fmt.Errorf("at mode %d: %w", k+1, err)
 		}
 	}
 
 	n, _ := p.Dims()
-	draws := cmp.Or(options.Draws, 4000)
+	draws := cmp.Or(options.Draws, defaultDraws)
 	posterior := &Posterior{Search: search, Proposals: rows(draws, n), Records: make([]Proposal, draws)}
 	crew := newCrew(options.Workers, func() (*Mixture, error) { return mix(p, plans) })
 	err = crew.each(draws, func(s *Mixture, i int) (err error) {

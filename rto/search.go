@@ -16,7 +16,8 @@ const (
 	// wave is how many starts run side by side. They know only the modes of
 	// earlier waves, so that the number of workers changes nothing.
 	wave = 8
-	// doubtfulP is the misfit's p-value below which more starts are tried. It is
+	// doubtfulP is the misfit's p-value below which a sparing search goes on.
+	// It is
 	// far above implausibleP, because a false alarm here costs only time.
 	doubtfulP = 0.01
 )
@@ -25,7 +26,7 @@ const (
 type SearchOptions struct {
 	ModeOptions // of each start; Start is the first
 	// Starts is the number of starts in a round; zero for 32. Up to three more
-	// rounds follow while the misfit is doubtful or the search looks incomplete.
+	// rounds follow while the misfit is implausible or the search looks incomplete.
 	// With 1 there is the given start alone, as in [FindMode].
 	Starts int
 	// Sparing suits a costly model. It runs the given start, and the rest of one
@@ -110,7 +111,7 @@ func (s *searcher) run() error {
 	if err := s.atlas.survey(s.options); err != nil {
 		return err
 	}
-	for round := 0; round < rounds && (round == 0 || s.atlas.doubtful() || !s.atlas.complete()); round++ {
+	for round := 0; round < rounds && (round == 0 || s.atlas.misfits() || !s.atlas.complete()); round++ {
 		if err := s.runRound(round); err != nil {
 			return err
 		}

@@ -189,9 +189,9 @@ func (a *atlas) approximate(s *site, options SearchOptions) (err error) {
 	return nil
 }
 
-// doubtful reports whether no peak explains the data.
-func (a *atlas) doubtful() bool {
-	return !slices.ContainsFunc(a.peaks, func(s *site) bool { return s.mode.Misfit().P >= doubtfulP })
+// misfits reports whether no peak explains the data.
+func (a *atlas) misfits() bool {
+	return !slices.ContainsFunc(a.peaks, func(s *site) bool { return !s.mode.Misfit().Implausible() })
 }
 
 // complete reports whether the peaks that matter were found often enough for no

@@ -1,10 +1,6 @@
 package rto
 
 import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/rtolab/rtolab/internal/numeric/random"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
@@ -14,8 +10,9 @@ const (
 	// deviations: far above the search's tolerance, and well inside any mode.
 	nudgeSize = 0.1
 	// A start is given up once the next step promises less than this share of the
-	// fall in cost that it needs to matter.
-	leastPromise = 1e-4
+	// fall in cost that it needs to matter. On the test cases this stops about
+	// one in a hundred starts that would have reached the best mode.
+	leastPromise = 0.01
 )
 
 // A scout runs one start after another, and stops each as soon as the atlas
@@ -65,7 +62,8 @@ func (s *scout) nudge(seed uint64) ending {
 	stream.Normals(s.dv)
 	stream.Normals(s.dg)
 	// The step for a standard normal H is a draw of the Laplace approximation.
-	if err := s.linear.solve(&s.pull, s.dv, s.dg, 0); err != nil {
+	s.linear.pose(s.dv, s.dg)
+	if err := s.linear.solve(&s.pull, 0); err != nil {
 		return ending{err: err}
 	}
 	vec.Axpby(s.start, 1, s.v, nudgeSize, s.pull.dv)
@@ -79,8 +77,10 @@ func (s *scout) destination() *site {
 		if known.mode.Status != Converged {
 			continue
 		}
-		floats.Sub(floats.AddTo(s.dv, s.v, s.full.dv), known.mode.V)
-		floats.Sub(floats.AddTo(s.dg, s.g, s.full.dg), known.mode.G)
+		vec.Axpby(s.dv, 1, s.v, -1, known.mode.V)
+		vec.Axpy(s.dv, 1, s.full.dv)
+		vec.Axpby(s.dg, 1, s.g, -1, known.mode.G)
+		vec.Axpy(s.dg, 1, s.full.dg)
 		if metricLength(s.dv, s.dg) <= sameMode && isShort(s.e, s.dv, s.dg) && known.isShort(s.dv, s.dg) {
 			return known
 		}
@@ -92,7 +92,7 @@ func (s *scout) destination() *site {
 // for any mass: a Laplace mass is at most exp(−cost).
 func (s *scout) hopeless() bool {
 	needed := cost(s.v, s.g) + s.atlas.heaviest - negligible
-	return math.Pow(s.full.distance(), 2)/2 < leastPromise*needed
+	return cost(s.full.dv, s.full.dg) < leastPromise*needed
 }
 
 // isShort reports whether dv is within sameMode in the Gauss-Newton metric at

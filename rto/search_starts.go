@@ -73,7 +73,7 @@ func (s *searcher) chooseStarts(round, count int) ([]start, error) {
 	n, seed, chosen := len(s.given), s.options.Seed, count/2
 	spread := latinHypercube(seed, uint64(2*round), count-chosen, n, 1+1/math.Sqrt(float64(n)))
 	pool := latinHypercube(seed, uint64(2*round+1), screened*chosen, n, 1)
-	if round%2 == 1 && s.atlas.doubtful() {
+	if round%2 == 1 && s.atlas.misfits() {
 		for i := range pool {
 			pool[i].towards, pool[i].keep = s.given, math.Pow(10, -nearestDecade*float64(i)/float64(len(pool)))
 		}

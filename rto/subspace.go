@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/numeric/random"
+	"github.com/rtolab/rtolab/internal/numeric/tall"
 )
 
 var errSVD = errors.New("the SVD of the Jacobian did not converge")
@@ -41,27 +42,63 @@ func (s *Subspace) Leading(rank int) *Subspace {
 // NewSubspace forms ∇G at the mode and returns its SVD up to the numerical rank.
 func NewSubspace(p *Problem, mode *Mode) (*Subspace, error) {
 	n, m := p.Dims()
-	e, jacobian := p.NewEvaluator(), mat.NewDense(m, n, nil)
+	e, svd := p.NewEvaluator(), directSVD
+	if m > max(manyRows, 2*n) {
+		svd = tallSVD
+	}
 	if err := e.Evaluate(mode.V); err != nil {
 		return nil, err
 	}
-	if err := e.Jacobian(jacobian); err != nil {
-		return nil, err
-	}
-	s, err := decompose(jacobian)
+	s, err := svd(e)
 	if err != nil {
 		return nil, err
 	}
 	return s.Truncate(s.roundingLevel()), nil
 }
 
+// manyRows is where the SVD of ∇G starts from its QR factorization. That holds
+// two copies of ∇G where gonum's SVD holds five, and works in the cache.
+const manyRows = 1000
+
+func directSVD(e *Evaluator) (*Subspace, error) {
+	jacobian := mat.NewDense(len(e.G), len(e.U), nil)
+	if err := e.Jacobian(jacobian); err != nil {
+		return nil, err
+	}
+	return decompose(jacobian)
+}
+
+func tallSVD(e *Evaluator) (*Subspace, error) {
+	n, m := e.problem.Dims()
+	qr, r := tall.NewQR(m, n), mat.NewDense(n, n, nil)
+	if err := e.Jacobian(qr.A); err != nil {
+		return nil, err
+	}
+	qr.Factor(0)
+	for j := range n {
+		r.SetCol(j, qr.Column(j))
+	}
+	s, err := decompose(r)
+	if err != nil {
+		return nil, err
+	}
+	psi := rows(n, m)
+	qr.ApplyAll(s.Psi, psi)
+	s.Psi = psi
+	return s, nil
+}
+
 // roundingLevel is the size below which a singular value is rounding error. It
 // is capped so that no direction that the data inform is dropped merely because
 // another is informed 10¹⁵ times better.
 func (s *Subspace) roundingLevel() float64 {
-	const epsilon, tiny = 0x1p-52, 1e-300
+	const (
+		epsilon  = 0x1p-52
+		tiny     = 1e-300 // above zero, so that a Jacobian of zeros has the rank 0
+		informed = 1e-2   // a smaller singular value changes a variance by under 1e-4
+	)
 	size := float64(max(len(s.Psi[0]), len(s.Phi[0])))
-	return max(tiny, min(epsilon*size*s.Lambda[0], 1e-2))
+	return max(tiny, min(epsilon*size*s.Lambda[0], informed))
 }
 
 func decompose(a *mat.Dense) (*Subspace, error) {
@@ -85,7 +122,7 @@ func decompose(a *mat.Dense) (*Subspace, error) {
 // with one power iteration). It doubles its sketch until ten values fall below
 // the threshold. A threshold of zero means the numerical rank.
 func RandomizedSubspace(ctx context.Context, p *Problem, mode *Mode, threshold float64, seed uint64) (*Subspace, error) {
-	const oversampling = 10
+	const oversampling = 10 // Halko, Martinsson and Tropp find 5 or 10 to be enough
 	n, m := p.Dims()
 	e := p.WithContext(ctx).NewEvaluator()
 	if err := e.Evaluate(mode.V); err != nil {

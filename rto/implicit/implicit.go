@@ -108,6 +108,10 @@ func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal,
 // safeguards it.
 func (s *Sampler) search(radius float64) (rto.Proposal, error) {
 	p := rto.Proposal{Status: rto.IterationLimit, LogWeight: math.Inf(-1), Residual: math.Inf(1)}
+	const (
+		reach  = 4     // the most that a step multiplies t by, before the root is bracketed
+		closed = 1e-14 // a bracket this narrow, relative to t, is a few dozen ulps
+	)
 	t, low, high := radius, 0.0, math.Inf(1)
 	obstacle := rto.Stalled // what lies at high, should the bracket close
 	for ; ; p.Iterations++ {
@@ -132,10 +136,10 @@ func (s *Sampler) search(radius float64) (rto.Proposal, error) {
 			}
 			t += (radius - r) * r / slope
 		}
-		if !(low < t && t < min(high, 4*max(low, radius))) {
-			t = min((low+high)/2, 4*max(low, radius))
+		if !(low < t && t < min(high, reach*max(low, radius))) {
+			t = min((low+high)/2, reach*max(low, radius))
 		}
-		if high-low <= 1e-14*max(low, radius) {
+		if high-low <= closed*max(low, radius) {
 			p.Status = obstacle
 			return p, nil
 		}

@@ -103,7 +103,8 @@ func (s *Solver) updateInverse() {
 	}
 	vec.DotRows(s.work, h.inverse, n, h.previous)
 	curvature := vec.Dot(s.step, s.work)
-	if !(math.Abs(curvature) > 1e-8*vec.Dot(s.step, s.step)) {
+	const degenerate = 1e-8 // √ε: dividing by less would leave H under half its digits
+	if !(math.Abs(curvature) > degenerate*vec.Dot(s.step, s.step)) {
 		return
 	}
 	clear(h.row)

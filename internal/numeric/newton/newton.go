@@ -126,7 +126,7 @@ func (s *Solver) newton(system System, x []float64, iterations int) (Result, err
 // Newton correction ‖∇r⁻¹·r‖. The second test does not depend on how the
 // equations are scaled, so it lets long steps follow a narrow curved valley.
 func (s *Solver) lineSearch(system System, x []float64, residual float64) (Stop, error) {
-	const shortest = 1e-9
+	const shortest = 1e-9 // 30 halvings, after which a step is lost in the tolerance
 	copy(s.from, x)
 	copy(s.step, s.r)
 	s.lu.Solve(s.step)

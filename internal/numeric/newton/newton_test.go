@@ -17,7 +17,8 @@ type scalar struct {
 
 func (s *scalar) Residual(r, x []float64) error {
 	s.calls++
-	if s.at, r[0] = x[0], s.f(x[0]); math.IsNaN(r[0]) {
+	s.at, r[0] = x[0], s.f(x[0])
+	if math.IsNaN(r[0]) {
 		return ErrUndefined
 	}
 	return s.err

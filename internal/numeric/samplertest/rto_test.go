@@ -124,7 +124,8 @@ func TestHeatPosteriorAgreesWithPCN(t *testing.T) {
 		t.Error(err)
 	}
 	fromPrior := c.Draw(t, Must(subspaceRTO(math.Inf(1), false)(c, 0))(t), 2000)
-	if clear(fromPrior.LogWeights); c.Compare(fromPrior.Weighted()) == nil {
+	clear(fromPrior.LogWeights)
+	if c.Compare(fromPrior.Weighted()) == nil {
 		t.Error("the data are too weak to tell the posterior from the prior")
 	}
 }
