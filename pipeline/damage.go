@@ -36,7 +36,7 @@ func findDamage(inputs []argument) error {
 			if e.damaged() != nil {
 				break
 			}
-			if err := e.check(t, distrust); err != nil {
+			if err := e.check(e.store.entryDir(e.Key()), t, distrust); err != nil {
 				_ = e.readError(t.Name, err) // marks e
 			}
 		}
@@ -77,6 +77,9 @@ func (e *Entry) damage(table string, cause error) error {
 // isDamage tells a fault of a file from one of the reader, such as a lack of
 // permission or of file descriptors, which is no reason to discard work.
 func isDamage(err error) bool {
+	if err == nil {
+		return false
+	}
 	for _, fault := range []error{
 		columns.ErrChecksum, columns.ErrMalformed, errWrongSize, io.EOF, fs.ErrNotExist,
 		syscall.EIO, syscall.ESTALE, syscall.EISDIR, syscall.ENOTDIR,

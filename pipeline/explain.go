@@ -20,7 +20,7 @@ func (h history) explain(s *Stage, results []Result) []string {
 		return []string{"its last entry is no longer in the cache"}
 	}
 	_, inputs := s.prospect(results)
-	reasons := differences(before, splitLines(string(s.describe(inputs))))
+	reasons := differences(before, splitLines(string(s.describe(nil, inputs))))
 	// While an input may yet be omitted, nothing is known about its role.
 	for _, in := range s.Inputs {
 		if c := in.Stage.If.Stage; c != nil && results[c.index].Entry == nil && results[in.Stage.index].Status != Omitted {

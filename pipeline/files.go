@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -19,8 +18,37 @@ type writableFile interface {
 	Sync() error
 }
 
+// createFile asks for O_NONBLOCK for the reason that openFile does.
 func createFile(path string) (writableFile, error) {
-	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL|syscall.O_NONBLOCK, 0o666)
+}
+
+func closeFile(file writableFile, sync bool) error {
+	if !sync {
+		return file.Close()
+	}
+	return cmp.Or(file.Sync(), file.Close())
+}
+
+// withParent calls create, and again after making the folder of path if that was missing.
+func withParent(path string, create func() error) error {
+	if err := create(); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	return create()
+}
+
+// tempFolder makes a folder with a name like those of tempName.
+func (s *Store) tempFolder() (string, error) {
+	name, err := s.lease.nextName()
+	if err != nil {
+		return "", err
+	}
+	dir := filepath.Join(s.dir, tempDir, name)
+	return dir, withParent(dir, func() error { return os.Mkdir(dir, 0o777) })
 }
 
 // tempName returns an unused name in the temporary folder, which
@@ -34,8 +62,8 @@ func (s *Store) tempName() (string, error) {
 	return filepath.Join(dir, name), err
 }
 
-// writeSealed writes v to a new file, and syncs it.
-func (s *Store) writeSealed(path string, v any) error {
+// writeSealed writes v to a new file.
+func (s *Store) writeSealed(path string, v any, sync bool) error {
 	data, err := seal(v)
 	if err != nil {
 		return err
@@ -45,7 +73,7 @@ func (s *Store) writeSealed(path string, v any) error {
 		return err
 	}
 	_, err = file.Write(data)
-	return cmp.Or(err, file.Sync(), file.Close())
+	return cmp.Or(err, closeFile(file, sync))
 }
 
 // replaceSealed writes v to path in one step.
@@ -54,7 +82,7 @@ func (s *Store) replaceSealed(path string, v any) error {
 	if err != nil {
 		return err
 	}
-	if err = cmp.Or(s.writeSealed(temp, v), os.MkdirAll(filepath.Dir(path), 0o777)); err == nil {
+	if err = cmp.Or(s.writeSealed(temp, v, true), os.MkdirAll(filepath.Dir(path), 0o777)); err == nil {
 		err = os.Rename(temp, path)
 	}
 	if err != nil {
@@ -63,25 +91,20 @@ func (s *Store) replaceSealed(path string, v any) error {
 	return err
 }
 
-func readSealed(path string, into any) error {
-	file, err := openFile(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close() //nolint:errcheck // it is only read
-	data := buffers.Get().(*bytes.Buffer)
+func readSealed(path string, into any) (err error) {
+	data := buffers.Get().(*[]byte)
 	defer buffers.Put(data)
-	data.Reset()
-	if _, err := data.ReadFrom(file); err != nil {
+	if *data, err = appendFile((*data)[:0], path); err != nil {
 		return err
 	}
-	return unseal(data.Bytes(), into)
+	return unseal(*data, into)
 }
 
-var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+// buffers holds scratch space for records and descriptions.
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // openFile is os.Open less the four system calls that switch a file to
-// non-blocking mode and back, which count when 100,000 records are read.
+// non-blocking mode and back, which count when files are small.
 func openFile(path string) (*os.File, error) {
 	return os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 }

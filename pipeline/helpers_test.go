@@ -104,6 +104,7 @@ func newStore(t testing.TB) *Store {
 		file, err := createFile(path)
 		return unsynced{file}, err
 	}
+	store.filesystemSync = func(string) func() error { return func() error { return nil } }
 	return store
 }
 

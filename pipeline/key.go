@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -17,11 +18,9 @@ type Key [sha256.Size]byte
 
 // ParseKey is the inverse of [Key.String].
 func ParseKey(text string) (Key, error) {
-	b, err := hex.DecodeString(text)
-	if err != nil || len(b) != len(Key{}) || text != strings.ToLower(text) {
-		return Key{}, fmt.Errorf("%q is not a cache key, which is 64 lower-case hexadecimal digits", text)
-	}
-	return Key(b), nil
+	var k Key
+	err := k.UnmarshalText([]byte(text))
+	return k, err
 }
 
 // String returns the key in hexadecimal.
@@ -34,9 +33,14 @@ func (k Key) Short() string { return k.String()[:12] }
 func (k Key) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, k[:]), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (k *Key) UnmarshalText(text []byte) (err error) {
-	*k, err = ParseKey(string(text))
-	return err
+func (k *Key) UnmarshalText(text []byte) error {
+	if len(text) == hex.EncodedLen(len(k)) && !bytes.ContainsAny(text, "ABCDEF") {
+		if _, err := hex.Decode(k[:], text); err == nil {
+			return nil
+		}
+	}
+	*k = Key{}
+	return fmt.Errorf("%q is not a cache key, which is 64 lower-case hexadecimal digits", string(text))
 }
 
 // A description has three parts: the task, the code and the inputs. Each line
@@ -59,9 +63,9 @@ func describeCode(code []Code) string {
 	return joinLines(slices.Compact(lines))
 }
 
-// describe returns the text that the stage's key hashes.
-func (s *Stage) describe(inputs []argument) []byte {
-	text := make([]byte, 0, len(s.taskLines)+len(s.code.lines)+96*len(inputs))
+// describe appends the text that the stage's key hashes.
+func (s *Stage) describe(text []byte, inputs []argument) []byte {
+	text = slices.Grow(text, len(s.taskLines)+len(s.code.lines)+96*len(inputs))
 	text = append(append(text, s.taskLines...), s.code.lines...)
 	seen := map[string]int{}
 	for _, in := range inputs {
@@ -92,7 +96,12 @@ func (s *Stage) appendDigest(text []byte, e *Entry) []byte {
 
 const timesMark = " timed "
 
-func (s *Stage) key(inputs []argument) Key { return sha256.Sum256(s.describe(inputs)) }
+func (s *Stage) key(inputs []argument) Key {
+	text := buffers.Get().(*[]byte)
+	defer buffers.Put(text)
+	*text = s.describe((*text)[:0], inputs)
+	return sha256.Sum256(*text)
+}
 
 func joinLines(lines []string) string { return strings.Join(append(lines, ""), "\n") }
 

@@ -37,24 +37,24 @@ type Step struct {
 func Plan(g *Graph, store *Store) ([]Step, error) {
 	steps := make([]Step, len(g.stages))
 	results := make([]Result, len(g.stages)) // those that are known without running anything
-	past := store.history()
+	past, workers := store.history(), runtime.GOMAXPROCS(0)
 	for _, level := range g.levels() {
 		var wave []*Stage
-		var keys []Key
 		for _, s := range level {
 			if s.err != nil {
 				return nil, stageError(s, s.err)
 			}
-			switch prospect, inputs := s.prospect(results); prospect {
+			switch prospect, _ := s.prospect(results); prospect {
 			case runnable:
-				wave, keys = append(wave, s), append(keys, s.key(inputs))
+				wave = append(wave, s)
 			case unneeded:
 				steps[s.index], results[s.index].Status = Step{Stage: s, Action: Omit}, Omitted
 			default:
 				steps[s.index] = Step{Stage: s, Action: Await, Reasons: past.explain(s, results)}
 			}
 		}
-		for i, found := range store.lookUp(context.Background(), keys, readOnly, runtime.GOMAXPROCS(0)) {
+		keys := keysOf(wave, results, workers)
+		for i, found := range store.lookUp(context.Background(), keys, readOnly, workers) {
 			s := wave[i]
 			switch {
 			case found.Err == nil:

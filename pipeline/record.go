@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"time"
 
+	fastjson "github.com/goccy/go-json"
+
 	"github.com/rtolab/rtolab/pipeline/internal/columns"
 )
 
@@ -62,11 +64,12 @@ type tableRecord struct {
 
 // content hashes the tables' names and checksums, and so nothing but the data.
 func (r *record) content() [sha256.Size]byte {
-	h := sha256.New()
+	text := make([]byte, 0, 1024)
 	for _, t := range r.Tables {
-		fmt.Fprintf(h, "%s %d\n%s", t.Name, len(t.Index), []byte(t.Index))
+		text = strconv.AppendInt(append(append(text, t.Name...), ' '), int64(len(t.Index)), 10)
+		text = append(append(text, '\n'), t.Index...)
 	}
-	return [sha256.Size]byte(h.Sum(nil))
+	return sha256.Sum256(text)
 }
 
 // times hashes the CPU time and the measurements.
@@ -127,7 +130,7 @@ func unseal(data []byte, v any) error {
 			data = append(data[:end], '}')
 		}
 	}
-	if err := json.Unmarshal(data, v); err != nil {
+	if err := fastjson.Unmarshal(data, v); err != nil {
 		return fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
 	return nil

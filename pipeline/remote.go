@@ -93,7 +93,7 @@ func (w Worker) Do(ctx context.Context, job []byte) error {
 	if stage.key(inputs) != order.Key {
 		return fmt.Errorf("the settings of a %q task changed on the way to the worker", order.Kind)
 	}
-	_, err = maker{w.Store, w.Build, w.CPU}.produce(ctx, stage, inputs, func() {})
+	_, err = maker{store: w.Store, build: w.Build, cpu: w.CPU}.produce(ctx, stage, inputs, func() {})
 	return err
 }
 

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // resolve settles those of the candidates whose inputs all have results: each is
@@ -15,12 +13,11 @@ import (
 func (r *runner) resolve(ctx context.Context, candidates []*Stage) {
 	for len(candidates) > 0 && ctx.Err() == nil {
 		var next, wave []*Stage
-		var keys []Key
 		for _, s := range candidates {
 			if !r.isReady(s) {
 				continue
 			}
-			switch prospect, inputs := s.prospect(r.results); {
+			switch prospect, _ := s.prospect(r.results); {
 			case s.err != nil:
 				next = r.finish(s, Result{Status: Failed, Err: s.err}, next)
 			case prospect == unneeded:
@@ -28,9 +25,10 @@ func (r *runner) resolve(ctx context.Context, candidates []*Stage) {
 			case prospect != runnable:
 				next = r.finish(s, Result{Status: Skipped}, next)
 			default:
-				wave, keys = append(wave, s), append(keys, s.key(inputs))
+				wave = append(wave, s)
 			}
 		}
+		keys := keysOf(wave, r.results, r.Jobs)
 		r.store.lease.hold(keys...)
 		for i, found := range r.store.lookUp(ctx, keys, trustStamps, r.Jobs) {
 			if s := wave[i]; r.isReady(s) && ctx.Err() == nil {
@@ -137,24 +135,4 @@ func (r *runner) retract(s *Stage) {
 		r.states[d.index].missing++
 		r.retract(d)
 	}
-}
-
-// lookUp opens the entries of keys, several at a time.
-func (s *Store) lookUp(ctx context.Context, keys []Key, level scrutiny, workers int) []Listing {
-	found := make([]Listing, len(keys))
-	workers = min(workers, len(keys))
-	var group errgroup.Group
-	for first := range workers {
-		group.Go(func() error {
-			for i := first; i < len(keys); i += workers {
-				l := &found[i]
-				if l.Key, l.Err = keys[i], ctx.Err(); l.Err == nil {
-					l.Entry, l.Err = s.open(l.Key, level)
-				}
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // each listing has its own error
-	return found
 }

@@ -33,11 +33,12 @@ func Run(ctx context.Context, g *Graph, store *Store, options Options) (*Outcome
 		options.Jobs = runtime.GOMAXPROCS(0)
 	}
 	defer store.lease.use()()
+	r := newRunner(g, store, options)
+	defer close(r.closed)
+	finishSyncing := r.group.start(ctx)
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 
-	r := newRunner(g, store, options)
-	defer close(r.closed)
 	stopExecutor := r.startExecutor(ctx, cancel)
 	r.resolve(ctx, r.stages)
 	r.loop(ctx)
@@ -48,6 +49,9 @@ func Run(ctx context.Context, g *Graph, store *Store, options Options) (*Outcome
 	outcome := &Outcome{g, r.results}
 	if err := store.remember(outcome); err != nil {
 		r.warn(nil, "the next plan may not be able to explain its reruns: "+err.Error())
+	}
+	if err := finishSyncing(); err != nil {
+		r.warn(nil, "some cache entries may not have reached the disk, so the next run will check them: "+err.Error())
 	}
 	return outcome, err
 }
@@ -89,7 +93,7 @@ type stageState struct {
 func newRunner(g *Graph, store *Store, options Options) *runner {
 	n := len(g.stages)
 	r := &runner{
-		Options: options, maker: maker{store, options.Build, options.CPU},
+		Options: options, maker: maker{store, options.Build, options.CPU, &syncGroup{store: store}},
 		stages: g.stages, dependents: make([][]*Stage, n), results: make([]Result, n), states: make([]stageState, n),
 		groups: map[string]*Progress{}, underway: map[Key]*Job{}, made: map[Key]int{}, failures: map[Key]error{},
 		schedule: newSchedule(g, options.Jobs), calls: make(chan func()), closed: make(chan struct{}),

@@ -24,10 +24,13 @@ const (
 // several processes and, on a shared filesystem, by several hosts.
 type Store struct {
 	dir       string
+	entries   string // the folder of that name, and a separator
 	lease     lease
 	condemned sync.Map // Key → condemnation
 	// create makes every file that the store writes. Tests fill the disk with it.
 	create func(path string) (writableFile, error)
+	// filesystemSync is the function of that name. Tests cut the power with it.
+	filesystemSync func(dir string) func() error
 }
 
 // A condemnation remembers that reading an entry failed. The time tells that
@@ -48,7 +51,10 @@ func Open(dir string) (*Store, error) {
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("opening the cache: %w", err)
 	}
-	return &Store{dir: dir, lease: lease{dir: filepath.Join(dir, leasesDir)}, create: createFile}, nil
+	return &Store{
+		dir: dir, entries: filepath.Join(dir, entriesDir) + separator, lease: lease{dir: filepath.Join(dir, leasesDir)},
+		create: createFile, filesystemSync: filesystemSync,
+	}, nil
 }
 
 // Close ends the protection from [Store.Collect] that entries get by being used
@@ -60,8 +66,13 @@ func (s *Store) Dir() string { return s.dir }
 
 func (s *Store) entryDir(key Key) string {
 	name := key.String()
-	return filepath.Join(s.dir, entriesDir, name[:2], name)
+	return s.entries + name[:2] + separator + name
 }
+
+// The paths of a look-up are clean already, and filepath.Join would be a tenth of its cost.
+const separator = string(filepath.Separator)
+
+func tablePath(dir, table string) string { return dir + separator + table + tableSuffix }
 
 // How far a table is checked when its entry is opened.
 type scrutiny int
@@ -91,8 +102,9 @@ func (s *Store) open(key Key, level scrutiny) (*Entry, error) {
 	if c, ok := s.condemned.Load(key); ok && c.(condemnation).created.Equal(e.Created()) {
 		return nil, c.(condemnation).err
 	}
+	dir := s.entryDir(key)
 	for _, t := range e.record.Tables {
-		if err := e.check(t, level); isDamage(err) {
+		if err := e.check(dir, t, level); isDamage(err) {
 			return nil, e.damage(t.Name, err)
 		} else if err != nil {
 			return nil, err
@@ -104,7 +116,7 @@ func (s *Store) open(key Key, level scrutiny) (*Entry, error) {
 
 func (s *Store) readRecord(key Key, into any) error {
 	dir := s.entryDir(key)
-	path := filepath.Join(dir, recordFile)
+	path := dir + separator + recordFile
 	err := readSealed(path, into)
 	if isDamage(err) {
 		if _, err := os.Lstat(dir); err != nil {
@@ -129,16 +141,17 @@ func (s *Store) description(key Key) ([]string, error) {
 
 var errWrongSize = errors.New("wrong size")
 
-func (e *Entry) check(t tableRecord, level scrutiny) error {
-	path, stamp := e.Path(t.Name), e.record.stamp()
-	info, err := os.Stat(path)
+// check checks a table in dir, the entry's folder.
+func (e *Entry) check(dir string, t tableRecord, level scrutiny) error {
+	path, stamp := tablePath(dir, t.Name), e.record.stamp()
+	size, modified, err := sizeAndTime(path)
 	if err != nil {
 		return err
 	}
-	if info.Size() != t.Index.Size() {
-		return fmt.Errorf("%w, %d bytes for %d", errWrongSize, info.Size(), t.Index.Size())
+	if size != t.Index.Size() {
+		return fmt.Errorf("%w, %d bytes for %d", errWrongSize, size, t.Index.Size())
 	}
-	stamped := info.ModTime().Equal(stamp)
+	stamped := modified.Equal(stamp)
 	if stamped && level != distrust {
 		return nil
 	}
@@ -146,10 +159,11 @@ func (e *Entry) check(t tableRecord, level scrutiny) error {
 	if err != nil {
 		return err
 	}
-	err = errors.Join(t.Index.Verify(file), file.Close())
+	defer file.Close() //nolint:errcheck // it is only read
+	err = t.Index.Verify(file)
 	// Where times cannot be set, as in a read-only cache, checking is only slower.
 	switch {
-	case err == nil && !stamped && level != readOnly:
+	case err == nil && !stamped && level != readOnly && e.isOnDisk(file):
 		_ = os.Chtimes(path, time.Time{}, stamp)
 	case isDamage(err) && stamped:
 		_ = os.Chtimes(path, time.Time{}, time.Now())

@@ -5,18 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
-	"os"
-	"path/filepath"
 	"reflect"
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"sync"
-	"time"
 
-	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/pipeline/internal/columns"
 )
 
@@ -27,7 +20,7 @@ type Work struct {
 	store  *Store
 	stage  *Stage
 	inputs []argument
-	dir    string
+	dir    string // "" once it is published
 
 	mu     sync.Mutex
 	record fullRecord
@@ -93,7 +86,7 @@ func (w *Work) write(name string, rows reflect.Value) error {
 		if !isTableName(name) {
 			return errors.New(`a table's name is 1 to 100 of a to z, digits, "_" and "-"`)
 		}
-		file, err := w.store.create(filepath.Join(w.dir, name+tableSuffix))
+		file, err := w.store.create(tablePath(w.dir, name))
 		if err != nil {
 			return err
 		}
@@ -101,115 +94,4 @@ func (w *Work) write(name string, rows reflect.Value) error {
 		w.tables[name] = table
 	}
 	return table.Write(rows)
-}
-
-// A maker is the process that makes entries, as their records name it.
-type maker struct {
-	store      *Store
-	build, cpu string
-}
-
-// produce runs a stage's task and publishes the result. It calls computed in
-// between, since the rest is waiting for the disk. If an input turns out to be
-// damaged, the error is a *damagedInputs.
-func (m maker) produce(ctx context.Context, s *Stage, inputs []argument, computed func()) (*Entry, error) {
-	dir, err := m.store.tempName()
-	if err == nil {
-		err = os.Mkdir(dir, 0o777)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot write to the cache: %w", err)
-	}
-	w := &Work{ctx: ctx, store: m.store, stage: s, inputs: inputs, dir: dir, tables: map[string]openTable{}}
-	w.record = fullRecord{
-		record:      record{Key: s.key(inputs), Kind: s.Task.Kind(), Name: s.Name, Build: m.build, CPU: m.cpu, Measurements: map[string]float64{}},
-		Description: splitLines(string(s.describe(inputs))),
-	}
-	defer w.cleanUp()
-
-	err = w.runTask()
-	computed()
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	// A task may take cancellation for the end of its work, so that result is not kept.
-	if err := cmp.Or(ctx.Err(), findDamage(inputs), err, w.err); err != nil {
-		return nil, err
-	}
-	entry, err := w.publish()
-	if err != nil {
-		return nil, fmt.Errorf("storing the result: %w", err)
-	}
-	return entry, nil
-}
-
-// runTask gives the task a goroutine of its own, so that neither a panic nor
-// runtime.Goexit reaches the runner.
-func (w *Work) runTask() error {
-	result := make(chan error)
-	go func() {
-		runtime.LockOSThread()
-		defer runtime.UnlockOSThread()
-		err, start := errors.New("the task exited without returning"), cputime.Thread()
-		defer func() {
-			if p := recover(); p != nil {
-				err = fmt.Errorf("panic: %v\n\n%s", p, debug.Stack())
-			}
-			w.record.CPUTime = (cputime.Thread() - start).Seconds()
-			result <- err
-		}()
-		err = w.stage.Task.Run(w.ctx, w)
-	}()
-	return <-result
-}
-
-func (w *Work) publish() (*Entry, error) {
-	w.record.Created = time.Now().UTC()
-	for _, name := range slices.Sorted(maps.Keys(w.tables)) {
-		table := w.tables[name]
-		delete(w.tables, name)
-		index, err := table.Close()
-		if err := cmp.Or(err, table.file.Sync(), table.file.Close()); err != nil {
-			return nil, err
-		}
-		// Without its stamp a table is only slower to look up.
-		_ = os.Chtimes(filepath.Join(w.dir, name+tableSuffix), time.Time{}, w.record.stamp())
-		w.record.Tables = append(w.record.Tables, tableRecord{name, index})
-	}
-	if err := w.store.writeSealed(filepath.Join(w.dir, recordFile), w.record); err != nil {
-		return nil, err
-	}
-	return w.store.install(w.dir, w.record.record)
-}
-
-// install renames a finished folder into place. That fails if the place is
-// taken, and then the entry that is there wins, unless it is damaged. Folders
-// need no sync: after a power cut a lost name is a miss.
-func (s *Store) install(dir string, r record) (entry *Entry, err error) {
-	target := s.entryDir(r.Key)
-	for range 5 {
-		if err = os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
-			return nil, err
-		}
-		if err = os.Rename(dir, target); err == nil {
-			return &Entry{store: s, record: r, content: r.content()}, nil
-		}
-		switch winner, why := s.Entry(r.Key); {
-		case errors.Is(why, ErrDamaged):
-			err = cmp.Or(s.discard(r.Key), err)
-		case !errors.Is(why, ErrMissing):
-			return winner, why
-		}
-	}
-	return nil, err
-}
-
-// cleanUp removes what was not published. Whatever it cannot, Collect will.
-func (w *Work) cleanUp() {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.err = errors.New("the task has returned")
-	for _, table := range w.tables {
-		_ = table.file.Close()
-	}
-	_ = removeEntryFiles(w.dir)
 }
