@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -70,7 +69,7 @@ func (e *Entry) Size() (size int64) {
 
 // Path returns the name of a table's Arrow file.
 func (e *Entry) Path(table string) string {
-	return filepath.Join(e.store.entryDir(e.Key()), table+tableSuffix)
+	return tablePath(e.store.entryDir(e.Key()), table)
 }
 
 // Chunks returns the number of times that a table was written to: 0 if it is absent.
@@ -129,16 +128,16 @@ func readChunks[T any](e *Entry, table string, from, to int) ([]T, error) {
 		return nil, e.readError(table, err)
 	}
 	defer file.Close() //nolint:errcheck // it is only read
-	head, err := index.Head(file, nil)
-	if err != nil {
+	head, buf := chunkBuffers.Get().(*[]byte), chunkBuffers.Get().(*[]byte)
+	defer chunkBuffers.Put(head)
+	defer chunkBuffers.Put(buf)
+	if *head, err = index.Head(file, *head); err != nil {
 		return nil, e.readError(table, err)
 	}
-	buf := chunkBuffers.Get().(*[]byte)
-	defer chunkBuffers.Put(buf)
 	var rows []T
 	for i := from; i < to; i++ {
 		if *buf, err = index.Chunk(file, i, *buf); err == nil {
-			rows, err = columns.Append(rows, head, *buf)
+			rows, err = columns.Append(rows, *head, *buf)
 		}
 		if err != nil {
 			return nil, e.readError(table, err)

@@ -29,6 +29,8 @@ type (
 		U      field   `arrow:"u"`
 		Lags   []int   `arrow:"lags"`
 		State  []byte  `arrow:"state"`
+		Small  int8    `arrow:"small"`
+		Port   uint16  `arrow:"port"`
 	}
 )
 
@@ -123,6 +125,27 @@ func TestColumnsAreMatchedByName(t *testing.T) {
 	}
 	if _, err := read[mistyped](file, index, 0); err == nil || errors.Is(err, ErrMalformed) {
 		t.Errorf("a column of another type gave %v", err)
+	}
+}
+
+// The rows are reached through bare addresses, so no bytes may lead outside them.
+func TestAMalformedChunkIsAnErrorOrRows(t *testing.T) {
+	file, index := write(t, []row{{U: field{1, 2}, Status: "a", State: []byte{1}}, {Lags: []int{3}}})
+	head, chunk := file[:index.end(0)], file[index.end(0):index.end(1)]
+	malformed := 0
+	for at := range chunk {
+		for _, mask := range []byte{1, 0x80, 0xff} {
+			chunk[at] ^= mask
+			if _, err := Append[row](nil, head, chunk); errors.Is(err, ErrMalformed) {
+				malformed++
+			} else if err != nil {
+				t.Fatalf("byte %d: %v", at, err)
+			}
+			chunk[at] ^= mask
+		}
+	}
+	if malformed == 0 {
+		t.Error("no change was found to be malformed")
 	}
 }
 

@@ -1,11 +1,11 @@
 package columns
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"reflect"
 	"slices"
-	"unsafe"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -13,67 +13,55 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 )
 
-// encode gathers column c of rows. The values of a list, string or binary
-// column go to *scratch, which the next chunk reuses.
-func (c column) encode(rows reflect.Value, scratch *[]byte) (arrow.Array, error) {
-	n := rows.Len()
-	cell := func(i int) reflect.Value { return rows.Index(i).FieldByIndex(c.index) }
+// encode gathers column c of rows. The values go to *scratch, which the next chunk reuses.
+func (c column) encode(rows reflect.Value, scratch *[]byte) (arrow.ArrayData, error) {
+	cells, values := c.cells(rows), (*scratch)[:0]
+	defer func() { *scratch = values }()
 	switch c.Type.ID() {
-	case arrow.INT64:
-		return primitives(c.Type, n, cell, reflect.Value.Int), nil
-	case arrow.UINT64:
-		return primitives(c.Type, n, cell, reflect.Value.Uint), nil
-	case arrow.FLOAT64:
-		return primitives(c.Type, n, cell, reflect.Value.Float), nil
-	case arrow.BOOL:
-		bits := make([]byte, bitutil.BytesForBits(int64(n)))
-		for i := range n {
-			bitutil.SetBitTo(bits, i, cell(i).Bool())
+	case arrow.INT64, arrow.UINT64, arrow.FLOAT64:
+		values = slices.Grow(values, 8*cells.n)[:8*cells.n]
+		for i := range cells.n {
+			binary.NativeEndian.PutUint64(values[8*i:], cells.bits(i))
 		}
-		return array.MakeFromData(newData(c.Type, n, nil, bits)), nil
+		return newData(c.Type, cells.n, nil, values), nil
+	case arrow.BOOL:
+		bits := make([]byte, bitutil.BytesForBits(int64(cells.n)))
+		for i := range cells.n {
+			bitutil.SetBitTo(bits, i, *(*bool)(cells.at(i)))
+		}
+		return newData(c.Type, cells.n, nil, bits), nil
 	}
 
-	offsets, total := make([]int32, n+1), 0
-	for i := range n {
-		if total += cell(i).Len(); total > math.MaxInt32 {
+	list, isList := c.Type.(*arrow.ListType)
+	size, storedSize := 1, 1 // of an element
+	if isList {
+		size, storedSize = int(c.field.Elem().Size()), 8
+	}
+	offsets, total := make([]int32, cells.n+1), 0
+	for i := range cells.n {
+		_, length := cells.bytes(i, size)
+		total += length
+		if total > math.MaxInt32 {
 			return nil, fmt.Errorf("column %q has over 2³¹ values in one chunk; write fewer rows at a time", c.Name)
 		}
 		offsets[i+1] = int32(total)
 	}
-	list, isList := c.Type.(*arrow.ListType)
-	width := 1
-	if isList {
-		width = 8
+	values = slices.Grow(values, total*storedSize)
+	for i := range cells.n {
+		data, length := cells.bytes(i, size)
+		if size == storedSize {
+			values = append(values, data...)
+			continue
+		}
+		for j := range length { // a 32-bit int
+			values = binary.NativeEndian.AppendUint64(values, uint64(cells.value(i).Index(j).Int()))
+		}
 	}
-	values := slices.Grow((*scratch)[:0], total*width)
-	for i := range n {
-		values = appendCell(values, cell(i), width)
-	}
-	*scratch = values
 	if isList {
 		items := []arrow.ArrayData{newData(list.Elem(), total, nil, values)}
-		return array.MakeFromData(newData(c.Type, n, items, arrow.GetBytes(offsets))), nil
+		return newData(c.Type, cells.n, items, arrow.GetBytes(offsets)), nil
 	}
-	return array.MakeFromData(newData(c.Type, n, nil, arrow.GetBytes(offsets), values)), nil
-}
-
-// appendCell appends the elements of a slice or string, each width bytes wide.
-func appendCell(dst []byte, cell reflect.Value, width int) []byte {
-	if cell.Kind() == reflect.Slice && int(cell.Type().Elem().Size()) != width { // a 32-bit int
-		for i := range cell.Len() {
-			dst = append(dst, arrow.GetBytes([]int64{cell.Index(i).Int()})...)
-		}
-		return dst
-	}
-	return append(dst, unsafe.Slice((*byte)(cell.UnsafePointer()), cell.Len()*width)...)
-}
-
-func primitives[T int64 | uint64 | float64](t arrow.DataType, n int, cell func(int) reflect.Value, get func(reflect.Value) T) arrow.Array {
-	values := make([]T, n)
-	for i := range values {
-		values[i] = get(cell(i))
-	}
-	return array.MakeFromData(newData(t, n, nil, arrow.GetBytes(values)))
+	return newData(c.Type, cells.n, nil, arrow.GetBytes(offsets), values), nil
 }
 
 // newData wraps Go's memory, so there is nothing to release. No value is null.

@@ -2,11 +2,11 @@ package columns
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"errors"
 	"io"
 	"reflect"
+	"sync"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -21,62 +21,67 @@ const (
 
 // A Writer writes one table as an Arrow IPC file.
 type Writer struct {
-	out     segmenter
-	file    *ipc.FileWriter // nil until the first chunk gives the schema
-	schema  *arrow.Schema
-	scratch [][]byte // by column
+	out    segmenter
+	file   *ipc.FileWriter // nil until the first chunk gives the layout
+	layout *layout
 }
+
+// The buffers of a table are many times larger than most tables, so they are reused.
+var (
+	outputs   = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 128<<10) }}
+	scratches = sync.Pool{New: func() any { return new([][]byte) }} // by column
+)
 
 // NewWriter returns a Writer that writes to w.
 func NewWriter(w io.Writer) *Writer {
-	return &Writer{out: segmenter{w: bufio.NewWriterSize(w, 32<<10), hash: xxh3.New()}}
+	buffered := outputs.Get().(*bufio.Writer)
+	buffered.Reset(w)
+	return &Writer{out: segmenter{w: buffered, hash: xxh3.New()}}
 }
 
 // Write appends rows, a slice of structs, as one chunk.
 func (w *Writer) Write(rows reflect.Value) error {
-	layout, err := layoutOf(rows.Type().Elem())
+	l, err := layoutOf(rows.Type().Elem())
 	if err != nil {
 		return err
 	}
-	schema := schemaOf(layout)
 	if w.file == nil {
-		if err := w.start(schema); err != nil {
+		w.layout, w.out.headSize = l, l.headSize
+		if w.file, err = ipc.NewFileWriter(&w.out, ipc.WithSchema(l.schema)); err != nil {
 			return err
 		}
-	} else if !schema.Equal(w.schema) {
+	} else if !l.schema.Equal(w.layout.schema) {
 		return errors.New("the columns differ from those of the table's first chunk")
 	}
-	arrays := make([]arrow.Array, len(layout))
-	for i, c := range layout {
-		if arrays[i], err = c.encode(rows, &w.scratch[i]); err != nil {
+	scratch := scratches.Get().(*[][]byte)
+	defer scratches.Put(scratch)
+	for len(*scratch) < len(l.columns) {
+		*scratch = append(*scratch, nil)
+	}
+	arrays := make([]arrow.Array, len(l.columns))
+	for i, c := range l.columns {
+		data, err := c.encode(rows, &(*scratch)[i])
+		if err != nil {
 			return err
 		}
+		arrays[i] = array.MakeFromData(data)
 	}
-	err = w.file.Write(array.NewRecord(w.schema, arrays, int64(rows.Len())))
+	err = w.file.Write(array.NewRecord(w.layout.schema, arrays, int64(rows.Len())))
 	w.out.cut()
 	return cmp.Or(w.out.err, err)
 }
 
-func (w *Writer) start(schema *arrow.Schema) (err error) {
-	// Arrow writes the head together with the first chunk. An empty stream
-	// tells how long it will be.
-	var empty bytes.Buffer
-	if err := ipc.NewWriter(&empty, ipc.WithSchema(schema)).Close(); err != nil {
-		return err
-	}
-	w.out.headSize = int64(magicSize + empty.Len() - len(endOfStream))
-	w.schema, w.scratch = schema, make([][]byte, schema.NumFields())
-	w.file, err = ipc.NewFileWriter(&w.out, ipc.WithSchema(schema))
-	return err
-}
-
 // Close writes the footer, after at least one chunk, and returns the file's index.
+// The Writer cannot be used again.
 func (w *Writer) Close() (Index, error) {
 	// Arrow for Go omits this marker, which readers that stream the file need.
 	_, _ = w.out.Write([]byte(endOfStream)) // the error stays in w.out
 	err := w.file.Close()
 	w.out.cut()
-	return w.out.index, cmp.Or(w.out.w.Flush(), err)
+	err = cmp.Or(w.out.w.Flush(), err)
+	outputs.Put(w.out.w)
+	w.out.w = nil
+	return w.out.index, err
 }
 
 // A segmenter checksums what passes through it.
