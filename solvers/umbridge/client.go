@@ -8,11 +8,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"net/url"
 	"time"
+
+	"github.com/rtolab/rtolab/internal/numeric/calls"
 )
 
 const (
@@ -21,35 +22,43 @@ const (
 	// is expected in it.
 	replyOverhead = 1 << 20
 	numberBytes   = 64
+	// idleConnection is how long one is kept. The C++ server hangs up after 5 s.
+	idleConnection = 2 * time.Second
 )
 
-// A client makes calls to one server.
+// A client makes calls to one server, or to the copies of one that it starts.
 type client struct {
-	ctx               context.Context // bounds every call, since a Model's methods take none
-	base              *url.URL
+	// Both contexts bound every call, since a Model's methods take none.
+	life, ctx         context.Context // of Connect, and of WithContext
+	base              *url.URL        // nil if there are copies
+	copies            *copies
 	transport         *http.Transport
 	deadline, timeout time.Duration
 	keepAlive         bool
-	calls             chan struct{} // holds one token for each call in flight
+	slots             chan struct{} // holds one token for each call in flight
 }
 
 func newClient(ctx context.Context, options Options) (*client, error) {
+	if options.Deadline < 0 || options.Timeout < 0 {
+		return nil, errors.New("the UM-Bridge deadline and timeout must not be negative")
+	}
+	c := &client{life: ctx, ctx: ctx, deadline: cmp.Or(options.Deadline, time.Minute), timeout: cmp.Or(options.Timeout, time.Hour)}
+	if options.Server != nil {
+		var err error
+		c.copies, err = newCopies(ctx, options, c.deadline)
+		c.transport = loopback
+		return c, err
+	}
 	base, err := url.Parse(options.URL)
 	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Hostname() == "" {
 		return nil, fmt.Errorf("the UM-Bridge URL is %q; it must look like http://HOST:PORT", options.URL)
 	}
-	if options.Deadline < 0 || options.Timeout < 0 {
-		return nil, errors.New("the UM-Bridge deadline and timeout must not be negative")
-	}
-	c := &client{
-		ctx: ctx, base: base, calls: make(chan struct{}, maxCalls),
-		deadline: cmp.Or(options.Deadline, time.Minute), timeout: cmp.Or(options.Timeout, time.Hour),
-	}
+	c.base, c.slots = base, make(chan struct{}, maxCalls)
 	c.transport = &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
 		DialContext:         (&net.Dialer{Timeout: max(c.deadline, time.Second)}).DialContext,
 		MaxIdleConnsPerHost: maxCalls,
-		IdleConnTimeout:     2 * time.Second, // the C++ server hangs up after 5
+		IdleConnTimeout:     idleConnection,
 	}
 	return c, nil
 }
@@ -61,15 +70,24 @@ type (
 	refusal struct{ error }
 )
 
+// A message is one call, ready to be sent.
+type message struct {
+	route string
+	body  []byte // nil to get the route
+	limit int64  // on the length of the reply
+	runs  bool   // whether it runs the model, and does not just ask about it
+}
+
 // call posts the request to a route, or gets the route if there is no request,
 // and reads a reply that holds about count numbers.
 func call[Reply any](c *client, route string, r *request, count int) (reply Reply, err error) {
-	var body []byte
+	m := message{route: route, limit: replyOverhead + numberBytes*int64(count), runs: count > 0}
 	if r != nil {
-		body, err = json.Marshal(r)
+		m.body, err = json.Marshal(r)
 	}
+	var body []byte
 	if err == nil {
-		body, err = c.persist(route, body, replyOverhead+numberBytes*int64(count))
+		body, err = c.deliver(m)
 	}
 	if err == nil {
 		if err = decode(body, &reply); err != nil {
@@ -84,16 +102,44 @@ func (c *client) locate(route string, err error) error {
 	if err == nil {
 		return nil
 	}
+	if c.copies != nil {
+		return fmt.Errorf("UM-Bridge %s of %q: %w", route, c.copies.command, err)
+	}
 	return fmt.Errorf("UM-Bridge %s: %w", c.base.JoinPath(route).Redacted(), err)
 }
 
+// deliver returns the reply to a message. Every route is a pure function, so it
+// may be sent more than once.
+func (c *client) deliver(m message) ([]byte, error) {
+	if err := cmp.Or(c.ctx.Err(), c.life.Err()); err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(c.ctx)
+	defer cancel()
+	defer context.AfterFunc(c.life, cancel)()
+	try := c.persist
+	if c.copies != nil {
+		try = c.askCopy
+	}
+	reply, err := try(ctx, m)
+	if err != nil {
+		return nil, cmp.Or(c.ctx.Err(), c.life.Err(), err)
+	}
+	return reply, nil
+}
+
 // persist repeats an exchange until the server answers, or has been
-// unreachable for the deadline. Every route is a pure function, so a repeat is
-// harmless.
-func (c *client) persist(route string, body []byte, limit int64) ([]byte, error) {
+// unreachable for the deadline.
+func (c *client) persist(ctx context.Context, m message) ([]byte, error) {
+	select {
+	case c.slots <- struct{}{}:
+		defer func() { <-c.slots }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 	var giveUp time.Time
 	for pause := time.Millisecond; ; pause = min(2*pause, time.Second) {
-		reply, err := c.exchange(route, body, limit)
+		reply, err := c.exchange(ctx, c.base, m)
 		if !errors.As(err, new(unreachable)) {
 			return reply, err
 		}
@@ -106,40 +152,37 @@ func (c *client) persist(route string, body []byte, limit int64) ([]byte, error)
 		}
 		select {
 		case <-time.After(min(pause, left)):
-		case <-c.ctx.Done():
-			return nil, c.ctx.Err()
+		case <-ctx.Done():
+			return nil, ctx.Err()
 		}
 	}
 }
 
 // exchange makes one attempt, within the timeout.
-func (c *client) exchange(route string, body []byte, limit int64) ([]byte, error) {
-	select {
-	case c.calls <- struct{}{}:
-		defer func() { <-c.calls }()
-	case <-c.ctx.Done():
-		return nil, c.ctx.Err()
+func (c *client) exchange(parent context.Context, base *url.URL, m message) ([]byte, error) {
+	if m.runs {
+		defer calls.From(parent).Begin().End()
 	}
 	method, timeout := http.MethodPost, c.timeout
-	if body == nil {
+	if m.body == nil {
 		// Info answers even while the model is busy.
 		method, timeout = http.MethodGet, min(timeout, max(c.deadline, 5*time.Second))
 	}
-	ctx, cancel := context.WithTimeout(c.ctx, timeout)
+	ctx, cancel := context.WithTimeout(parent, timeout)
 	defer cancel()
-	r, err := http.NewRequestWithContext(ctx, method, c.base.JoinPath(route).String(), bytes.NewReader(body))
+	r, err := http.NewRequestWithContext(ctx, method, base.JoinPath(m.route).String(), bytes.NewReader(m.body))
 	if err != nil {
 		return nil, err
 	}
 	r.Header.Set("Content-Type", "application/json")
 	r.Close = !c.keepAlive
 
-	reply, err := c.send(r, limit)
+	reply, err := c.send(r, m.limit)
 	switch {
 	case err == nil, errors.As(err, new(refusal)):
 		return reply, err
-	case c.ctx.Err() != nil:
-		return nil, c.ctx.Err()
+	case parent.Err() != nil:
+		return nil, parent.Err()
 	case ctx.Err() != nil:
 		// No retry: the server carries on with an abandoned call, and a second
 		// would queue behind it.
@@ -150,57 +193,10 @@ func (c *client) exchange(route string, body []byte, limit int64) ([]byte, error
 	return nil, unreachable{err}
 }
 
-// send returns the body of a successful reply, whatever its content type.
-func (c *client) send(r *http.Request, limit int64) ([]byte, error) {
-	// A redirect would turn the POST into a GET, so it is reported instead.
-	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	response, err := (&http.Client{Transport: c.transport, CheckRedirect: stay}).Do(r)
-	if err != nil {
-		return nil, errors.Unwrap(err) // without the URL, which locate adds
-	}
-	defer func() { _ = response.Body.Close() }()
-	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
-	if err != nil {
-		return nil, err
-	}
-	if int64(len(body)) > limit {
-		return nil, refusal{fmt.Errorf("the reply is over %d bytes, far more than the model's sizes need", limit)}
-	}
-	return body, failure(response, body)
-}
-
-// failure returns the error that a reply reports, if any.
-func failure(response *http.Response, body []byte) error {
-	var report struct {
-		Error *struct{ Type, Message string }
-	}
-	if bytes.Contains(body, []byte(`"error"`)) && json.Unmarshal(body, &report) == nil && report.Error != nil {
-		return refusal{fmt.Errorf("the server reports %s", excerpt([]byte(report.Error.Type+": "+report.Error.Message)))}
-	}
-	status := response.StatusCode
-	if status == http.StatusOK {
-		return nil
-	}
-	message := fmt.Sprintf("the server answered %d %s", status, http.StatusText(status))
-	if len(body) > 0 {
-		message += ": " + excerpt(body)
-	}
-	if what := response.Header.Get("EXCEPTION_WHAT"); what != "" {
-		message += ": " + excerpt([]byte(what))
-	}
-	switch status {
-	case http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
-		return errors.New(message) // a proxy cannot reach the server
-	case http.StatusInternalServerError:
-		message += "; see the server's log. To reject a point, a model must return NaN, not throw"
-	}
-	return refusal{errors.New(message)}
-}
-
 // chooseKeepAlive reuses connections only if the server is seen to be quick on
 // them. The C++ server stalls for 40 ms on most calls over a used connection,
 // but a new one for each call of a fast model can exhaust the machine's ports.
-func (c *client) chooseKeepAlive() {
+func (c *client) chooseKeepAlive(ctx context.Context, base *url.URL) {
 	const probes, stall = 4, 20 * time.Millisecond
 	var elapsed [2]time.Duration
 	for i := range elapsed {
@@ -208,11 +204,12 @@ func (c *client) chooseKeepAlive() {
 		start := time.Now()
 		for range probes {
 			// Whatever is wrong with the server, the next real call reports it.
-			_, _ = c.exchange("Info", nil, replyOverhead)
+			_, _ = c.exchange(ctx, base, message{route: "Info", limit: replyOverhead})
 		}
 		elapsed[i] = time.Since(start)
 	}
-	if c.keepAlive = elapsed[1] < elapsed[0]+stall; !c.keepAlive {
+	c.keepAlive = elapsed[1] < elapsed[0]+stall
+	if !c.keepAlive {
 		c.transport.CloseIdleConnections()
 	}
 }

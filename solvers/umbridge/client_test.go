@@ -10,6 +10,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/rtolab/rtolab/rto"
 )
 
 func hangUp(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }
@@ -123,4 +125,26 @@ func TestConcurrentCallsAreBounded(t *testing.T) {
 		})
 	}
 	group.Wait()
+}
+
+// The headers are those of UM-Bridge's load balancer, whose client reads a
+// model's reply as strict JSON.
+func TestRepliesThatTheLoadBalancerCannotRead(t *testing.T) {
+	const unread = "Response JSON could not be parsed. Response body: "
+	through := func(what string) error {
+		server := newMock()
+		server.replace["Evaluate"] = func(w http.ResponseWriter, r *http.Request) {
+			w.Header()["EXCEPTION_WHAT"] = []string{what}
+			respond(500, "")(w, r)
+		}
+		return evaluate(connect(t, serve(t, server)))
+	}
+	for _, output := range []string{"1.5, nan", "NaN, 2", "-inf, 2", "np.float64(nan), 2"} {
+		if err := through(unread + `'{"output": [[` + output + `]] }'`); !errors.Is(err, rto.ErrUndefined) {
+			t.Errorf("%s gives %v", output, err)
+		}
+	}
+	check(t, through(unread+`'{"output": [[np.float64(1.5), 2.0]] }'`))
+	failsWith(t, through(unread+"'Server got itself in trouble: nan'"), "see the server's log")
+	failsWith(t, through("[json.exception.type_error.302] type must be number, but is null"), "the NaN of a C++ model")
 }

@@ -23,11 +23,12 @@ import (
 
 // Options says where a model is and how long to wait for it.
 type Options struct {
-	URL    string          // such as http://localhost:4242; required
+	URL    string          // such as http://localhost:4242
+	Server *Server         // in place of URL, to have the server started
 	Name   string          // empty for the server's only model
 	Config json.RawMessage // a JSON object sent with every call; empty for {}
-	// Deadline is how long a call is retried while the server is unreachable;
-	// zero for a minute.
+	// Deadline is how long a call is retried while the server is unreachable, or
+	// how long one that is started may take to answer; zero for a minute.
 	Deadline time.Duration
 	// Timeout is how long one call may take, with its wait in the server's
 	// queue; zero for an hour.
@@ -38,7 +39,8 @@ type Options struct {
 const maxSize = 10_000_000
 
 // Connect asks the server for the model's sizes and abilities. The model is an
-// [rto.Differentiable] if the server offers Gradient, ApplyJacobian or both.
+// [rto.Differentiable] if the server offers Gradient, ApplyJacobian or both,
+// and is [rto.Interruptible].
 // It makes at most 64 calls at once, and ctx bounds them all.
 func Connect(ctx context.Context, options Options) (rto.Model, error) {
 	config := bytes.Clone(bytes.TrimSpace(options.Config))
@@ -69,11 +71,13 @@ func Connect(ctx context.Context, options Options) (rto.Model, error) {
 	if m.outputs, err = m.askSizes("OutputSizes"); err != nil {
 		return nil, err
 	}
-	c.chooseKeepAlive()
+	if err := c.tune(ctx); err != nil {
+		return nil, err
+	}
 	if !info.Support.Gradient && !info.Support.ApplyJacobian {
 		return m, nil
 	}
-	return &differentiable{model: m, support: info.Support}, nil
+	return &differentiable{model: m, support: info.Support, hessian: &hessianTrial{}}, nil
 }
 
 type support struct{ Evaluate, Gradient, ApplyJacobian, ApplyHessian bool }

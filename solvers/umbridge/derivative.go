@@ -1,6 +1,7 @@
 package umbridge
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/rtolab/rtolab/internal/numeric/calls"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 )
@@ -19,9 +21,17 @@ const maxEntries = 1 << 28
 type differentiable struct {
 	*model
 	support support
+	hessian *hessianTrial
+}
 
-	mu                       sync.Mutex
-	hessianTried, hasHessian bool
+// A hessianTrial is what is known of the server's ApplyHessian.
+type hessianTrial struct {
+	sync.Mutex
+	tried, works bool
+}
+
+func (d *differentiable) WithContext(ctx context.Context) rto.Model {
+	return &differentiable{d.under(ctx), d.support, d.hessian}
 }
 
 func (d *differentiable) Linearize(y, u []float64, reuse rto.Linearization) (rto.Linearization, error) {
@@ -35,9 +45,9 @@ func (d *differentiable) Linearize(y, u []float64, reuse rto.Linearization) (rto
 	case secondOrder:
 		l = earlier.linearization
 	default:
-		l = &linearization{model: d}
+		l = &linearization{}
 	}
-	l.point, l.formed = *d.requestAt(u), false
+	l.model, l.point, l.formed = d, *d.requestAt(u), false
 	switch works, err := d.hessianWorks(secondOrder{l}); {
 	case err != nil:
 		return nil, err
@@ -56,19 +66,19 @@ func (d *differentiable) hessianWorks(at secondOrder) (bool, error) {
 	if !d.support.ApplyHessian || d.inputs.vectors() > 1 {
 		return false, nil
 	}
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if !d.hessianTried {
+	d.hessian.Lock()
+	defer d.hessian.Unlock()
+	if !d.hessian.tried {
 		n, m := d.Dims()
 		ones := slices.Repeat([]float64{1}, max(n, m))
 		err := at.ApplyHessian(make([]float64, n), ones[:m], ones[:n])
-		d.hasHessian = err == nil || errors.Is(err, rto.ErrUndefined)
-		if !d.hasHessian && !errors.As(err, new(refusal)) {
+		d.hessian.works = err == nil || errors.Is(err, rto.ErrUndefined)
+		if !d.hessian.works && !errors.As(err, new(refusal)) {
 			return false, err
 		}
-		d.hessianTried = true
+		d.hessian.tried = true
 	}
-	return d.hasHessian, nil
+	return d.hessian.works, nil
 }
 
 // A linearization asks the server for each product until that would cost more
@@ -105,17 +115,15 @@ func (l *linearization) ApplyAdjoint(du, dy []float64) error {
 
 func (l *linearization) ApplyBatch(dy, du *mat.Dense) error {
 	k, _ := du.Dims()
-	if calls, _ := l.model.jacobianCost(); calls <= k*l.model.inputs.vectors()*l.model.outputs.vectors() {
+	cost, _ := l.model.jacobianCost()
+	if !l.model.support.ApplyJacobian || cost <= k*l.model.inputs.vectors()*l.model.outputs.vectors() {
 		if err := l.form(); err != nil {
 			return err
 		}
 	}
-	for i := range k {
-		if err := l.Apply(dy.RawRowView(i), du.RawRowView(i)); err != nil {
-			return err
-		}
-	}
-	return nil
+	// From here on no product changes l, so they may run side by side.
+	apply := func(i int) error { return l.Apply(dy.RawRowView(i), du.RawRowView(i)) }
+	return calls.From(l.model.client.ctx).Each(k, func() calls.Task { return apply })
 }
 
 func (l *linearization) Jacobian(dst *mat.Dense) error {
@@ -128,7 +136,7 @@ func (l *linearization) Jacobian(dst *mat.Dense) error {
 
 // jacobianCost returns the least number of calls that give the whole Jacobian,
 // and whether they give it row by row.
-func (d *differentiable) jacobianCost() (calls int, byRows bool) {
+func (d *differentiable) jacobianCost() (cost int, byRows bool) {
 	rows, columns := d.outputs.size()*d.inputs.vectors(), d.inputs.size()*d.outputs.vectors()
 	if d.support.Gradient && (rows < columns || !d.support.ApplyJacobian) {
 		return rows, true
@@ -147,20 +155,22 @@ func (l *linearization) form() error {
 	if l.jacobian == nil {
 		l.jacobian = mat.NewDense(m, n, nil)
 	}
-	product, store, unit, result := l.forward, l.jacobian.SetCol, make([]float64, n), make([]float64, m)
+	product, store, count, size := l.forward, l.jacobian.SetCol, n, m
 	if _, byRows := l.model.jacobianCost(); byRows {
-		product, store, unit, result = l.reverse, l.jacobian.SetRow, result, unit
+		product, store, count, size = l.reverse, l.jacobian.SetRow, m, n
 	}
-	for i := range unit {
-		unit[i] = 1
-		if err := product(result, unit); err != nil {
+	err := calls.From(l.model.client.ctx).Each(count, func() calls.Task {
+		unit, result := make([]float64, count), make([]float64, size)
+		return func(i int) error {
+			clear(unit)
+			unit[i] = 1
+			err := product(result, unit)
+			store(i, result)
 			return err
 		}
-		unit[i] = 0
-		store(i, result)
-	}
-	l.formed = true
-	return nil
+	})
+	l.formed = err == nil
+	return err
 }
 
 func (l *linearization) forward(dy, du []float64) error {

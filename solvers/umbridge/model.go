@@ -1,9 +1,12 @@
 package umbridge
 
 import (
+	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 )
@@ -38,6 +41,14 @@ type model struct {
 
 func (m *model) Dims() (int, int) { return m.inputs.size(), m.outputs.size() }
 
+func (m *model) WithContext(ctx context.Context) rto.Model { return m.under(ctx) }
+
+func (m *model) under(ctx context.Context) *model {
+	bound, client := *m, *m.client
+	bound.client, client.ctx = &client, ctx
+	return &bound
+}
+
 func (m *model) request() *request { return &request{Name: m.name, Config: m.config} }
 
 func (m *model) requestAt(u []float64) *request {
@@ -49,7 +60,7 @@ func (m *model) requestAt(u []float64) *request {
 }
 
 func (m *model) Evaluate(y, u []float64) error {
-	if err := defined(u); err != nil {
+	if err := cmp.Or(length.Check("u", u, m.inputs.size()), length.Check("y", y, m.outputs.size()), defined(u)); err != nil {
 		return err
 	}
 	reply, err := call[struct{ Output [][]number }](m.client, "Evaluate", m.requestAt(u), len(y))
