@@ -7,7 +7,8 @@ import (
 // Mesh colours the plane by the values at scattered points, such as the nodes of
 // an irregular mesh, with a colour bar beside the panel. Each place has the colour
 // of the nearest point. Places outside the points, and holes that are several
-// times wider than their spacing, stay white.
+// times wider than their spacing, stay white. Of points that share a pixel, the
+// last is shown.
 type Mesh struct {
 	X, Y, Values []float64
 

@@ -186,8 +186,9 @@ func annulus(rng *rand.Rand, n int) Mesh {
 	return m
 }
 
-func meshFigure(rng *rand.Rand) (f Figure) {
-	for _, n := range []int{12, 300, 3000, 100_000} {
+func meshFigure(rng *rand.Rand) Figure {
+	f := Figure{Width: 5}
+	for _, n := range []int{300, 100_000} {
 		f.Panels = append(f.Panels, Panel{Title: Number(float64(n)) + " nodes", EqualAspect: true, Layers: []Layer{annulus(rng, n)}})
 	}
 	return f

@@ -146,12 +146,14 @@ func newSVG(size vg.Point) backEnd { return svgCanvas{vgsvg.New(size.X, size.Y)}
 func (svgCanvas) pixels(r vg.Rectangle) image.Rectangle { return pixelsAt(dpi, r) }
 
 // svgRepairs set what vgsvg has no option for: fonts of the same widths for a
-// reader who lacks ours, round corners, and pictures that fill their places.
+// reader who lacks ours, round corners, spaces after scripts, and pictures that
+// fill their places.
 // Each pattern holds a quotation mark or a <, so none can match escaped text.
 var svgRepairs = strings.NewReplacer(
-	`<svg `, `<svg xml:space="preserve" stroke-linejoin="round" style="background:#fff;font-kerning:none" `+
+	`<svg `, `<svg stroke-linejoin="round" text-rendering="geometricPrecision" style="background:#fff;font-kerning:none" `+
 		`font-family="Liberation Sans,Arial,Helvetica,DejaVu Sans,sans-serif" `,
 	`"font-family:Liberation Sans;font-variant:none;font-weight:normal;font-style:normal;`, `"`,
+	`<text `, `<text xml:space="preserve" `,
 	`<image `, `<image preserveAspectRatio="none" `,
 	`"data:image/jpg;`, `"data:image/png;`,
 )

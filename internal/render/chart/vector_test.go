@@ -52,7 +52,7 @@ func TestSVGKeepsTextAsText(t *testing.T) {
 
 func TestSVGIsRepaired(t *testing.T) {
 	svg := must(tableFigure().SVG())
-	for text, want := range map[string]bool{"sans-serif": true, "font-family:": false, "image/png": true, "preserveAspectRatio": true} {
+	for text, want := range map[string]bool{"sans-serif": true, "font-family:": false, "image/png": true, "<text xml:space": true, "preserveAspectRatio": true} {
 		if bytes.Contains(svg, []byte(text)) != want {
 			t.Errorf("that the SVG holds %q should be %t", text, want)
 		}
