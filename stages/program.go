@@ -31,7 +31,6 @@ type Program struct {
 	source    fs.FS
 	build     report.Build
 	catalogue experiment.Catalogue
-	foreign   map[string][]pipeline.Code // the code of each added model, by its kind
 }
 
 // NewProgram returns the program that was built from source, the tree of this
@@ -41,7 +40,8 @@ func NewProgram(source fs.FS, version string, models ...ModelKind) (*Program, er
 	if err := cmp.Or(err, cpu.Check()); err != nil {
 		return nil, err
 	}
-	p := &Program{source: source, catalogue: builtinCatalogue(), foreign: map[string][]pipeline.Code{}}
+	p := &Program{source: source, catalogue: builtinCatalogue()}
+	p.catalogue.Added = map[string][]pipeline.Code{}
 	index := code.NewIndex(source)
 	for _, m := range models {
 		kind, err := m.Definition()
@@ -52,10 +52,10 @@ func NewProgram(source fs.FS, version string, models ...ModelKind) (*Program, er
 			return nil, fmt.Errorf("there are two models of kind %q; rename yours", kind.Name)
 		}
 		p.catalogue.Models = append(p.catalogue.Models, kind)
-		if p.foreign[kind.Name], err = index.Foreign(kind.Name, kind.Source); err != nil {
+		if p.catalogue.Added[kind.Name], err = index.Foreign(kind.Name, kind.Source); err != nil {
 			return nil, fmt.Errorf("the source of model %q: %w", kind.Name, err)
 		}
-		digest = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, digest, p.foreign[kind.Name])))
+		digest = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, digest, p.catalogue.Added[kind.Name])))
 	}
 	p.build = report.Build{Version: version, Source: digest[:16], Go: runtime.Version()}
 	return p, nil

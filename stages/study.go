@@ -17,6 +17,7 @@ import (
 // A Study is one or more experiments in one graph.
 type Study struct {
 	program     *Program
+	code        *code.Index
 	graph       *pipeline.Graph
 	experiments []*graph.Experiment
 	report      *pipeline.Stage // of them all; nil for a single experiment
@@ -36,15 +37,21 @@ func (p *Program) Load(paths, overrides []string) (*Study, error) {
 	if err := checkOutputs(loaded); err != nil {
 		return nil, err
 	}
-	builder := graph.NewBuilder(p.catalogue, code.NewIndex(p.source), p.foreign)
-	s := &Study{program: p, graph: builder.Graph}
+	s := &Study{program: p, code: code.NewIndex(p.source)}
+	return s, s.build(loaded)
+}
+
+// build makes the graph of the experiments.
+func (s *Study) build(loaded []*experiment.Experiment) error {
+	builder, provenance := graph.NewBuilder(s.program.catalogue, s.code), s.program.provenance()
+	s.graph, s.experiments = builder.Graph, nil
 	for _, e := range loaded {
-		s.experiments = append(s.experiments, builder.Add(e, p.provenance()))
+		s.experiments = append(s.experiments, builder.Add(e, provenance))
 	}
 	if len(loaded) > 1 {
-		s.report = builder.AddReport(s.experiments, p.provenance())
+		s.report = builder.AddReport(s.experiments, provenance)
 	}
-	return s, builder.Err()
+	return builder.Err()
 }
 
 // checkOutputs refuses experiments that would write over each other, also on a

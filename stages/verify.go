@@ -9,6 +9,7 @@ import (
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto/verify"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
+	"github.com/rtolab/rtolab/stages/internal/setup"
 )
 
 // maxVerified bounds the problems of one sweep that are verified.
@@ -62,16 +63,16 @@ func verifyPoint(ctx context.Context, p *experiment.Point) ([]verify.Check, erro
 	if err != nil {
 		return nil, err
 	}
-	problem, err := p.Problem.With(ctx, data)
+	problem, options, err := (&setup.Mode{Spec: p.Problem, Search: p.Search}).Prepare(ctx, data)
 	if err != nil {
 		return nil, err
 	}
-	start, err := problem.Change.Start(p.Search.Start)
-	if err != nil {
-		return nil, fmt.Errorf("prior.%w", err)
+	if options.Start == nil {
+		options.Start = problem.Prior().Mean()
 	}
-	if start == nil {
-		start = problem.Prior().Mean()
+	checks, err := verify.Model(ctx, problem.Problem, problem.Whiten(options.Start), p.Seed)
+	if p.Problem.BlackBox || problem.Rough != nil {
+		checks = append(checks, verify.Noise(problem.Rough))
 	}
-	return verify.Model(ctx, problem.Problem, problem.Whiten(start), p.Seed)
+	return checks, err
 }

@@ -31,6 +31,9 @@ func (a app) plan() *cobra.Command {
 				return err
 			}
 			return withStore(f.cache, func(store *pipeline.Store) error {
+				if err := study.Recall(store); err != nil {
+					return failed(err)
+				}
 				steps, err := pipeline.Plan(study.Graph(), store)
 				if err != nil {
 					return failed(err)
@@ -40,6 +43,9 @@ func (a app) plan() *cobra.Command {
 					err = pipeline.WriteDot(out, steps)
 				} else {
 					writePlan(out, steps, all)
+					if calls := study.Calls(); calls > 0 {
+						fmt.Fprintf(out, "All the sampling takes about %.0f calls of the model.\n", calls)
+					}
 				}
 				return failed(cmp.Or(err, out.Flush()))
 			})

@@ -2,16 +2,19 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/rtolab/rtolab/internal/numeric/calls"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/pipeline/slurm"
 	"github.com/rtolab/rtolab/stages"
@@ -95,15 +98,17 @@ func (a app) options(study *stages.Study, f runFlags) (pipeline.Options, error) 
 }
 
 type run struct {
-	study   *stages.Study
-	store   *pipeline.Store
-	options pipeline.Options
-	out     string
-	check   bool
-	began   time.Time
+	study    *stages.Study
+	store    *pipeline.Store
+	options  pipeline.Options
+	out      string
+	check    bool
+	began    time.Time
+	measured int // the stages that ran before the others, to measure the models
 }
 
 func (r *run) do(ctx context.Context) error {
+	ctx = calls.WithWorkers(ctx, cmp.Or(r.options.Jobs, runtime.GOMAXPROCS(0)))
 	err := r.attempt(ctx)
 	// Damage that left a file's size and date alone shows only when it is read.
 	// Each such entry is marked, and the next attempt makes it again.
@@ -113,11 +118,24 @@ func (r *run) do(ctx context.Context) error {
 	return err
 }
 
-func (r *run) attempt(ctx context.Context) error {
+func (r *run) runStages(ctx context.Context) (outcome *pipeline.Outcome, err error) {
 	progress := newProgress(os.Stderr)
+	defer progress.close()
+	// The searches that measure a model are stages of the run proper too, which shows them.
+	r.options.Observer = func(e pipeline.Event) {
+		if e.Kind == pipeline.Warning || e.Kind == pipeline.Notice {
+			progress.observe(e)
+		}
+	}
+	if r.measured, err = r.study.Measure(ctx, r.store, r.options); err != nil {
+		return nil, err
+	}
 	r.options.Observer = progress.observe
-	outcome, err := pipeline.Run(ctx, r.study.Graph(), r.store, r.options)
-	progress.close()
+	return pipeline.Run(ctx, r.study.Graph(), r.store, r.options)
+}
+
+func (r *run) attempt(ctx context.Context) error {
+	outcome, err := r.runStages(ctx)
 	if ctx.Err() != nil {
 		return errors.New("interrupted; finished stages are kept, and the same command goes on from there")
 	} else if err != nil {
@@ -147,7 +165,7 @@ func (r *run) attempt(ctx context.Context) error {
 
 func (r *run) conclude(outcome *pipeline.Outcome, tally stages.Tally) error {
 	fmt.Printf("%s ran and %d were cached, in %.1f s. Output: %s\n",
-		plural(outcome.Count(pipeline.Ran), "stage", "stages"), outcome.Count(pipeline.Cached),
+		plural(outcome.Count(pipeline.Ran)+r.measured, "stage", "stages"), outcome.Count(pipeline.Cached)-r.measured,
 		time.Since(r.began).Seconds(), filepath.Join(r.out, "results")+string(filepath.Separator))
 	if n := outcome.Count(pipeline.Failed); n > 0 {
 		return fmt.Errorf("%s failed, and %d that depend on them did not run", plural(n, "stage", "stages"), outcome.Count(pipeline.Skipped))
@@ -192,7 +210,7 @@ func (a app) verify() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			tally, err := study.Verify(cmd.Context(), os.Stdout)
+			tally, err := study.Verify(calls.WithWorkers(cmd.Context(), runtime.GOMAXPROCS(0)), os.Stdout)
 			if err != nil {
 				return failed(err)
 			}

@@ -8,6 +8,7 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
@@ -25,6 +26,8 @@ func (*Batch) Kind() string { return "batch" }
 
 // Run implements [pipeline.Task].
 func (t *Batch) Run(ctx context.Context, w *pipeline.Work) error {
+	ctx, done := problem.Meter(ctx, w)
+	defer done()
 	settings, s, err := open[Independent](ctx, t.Job, w)
 	if err != nil {
 		return err

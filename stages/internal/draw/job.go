@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
@@ -54,8 +55,13 @@ func open[S Sampler](ctx context.Context, j Job, w *pipeline.Work) (sampler S, s
 	if err := json.Unmarshal(j.SamplerSettings, sampler); err != nil {
 		return sampler, nil, err
 	}
-	s, err = NewSetup(ctx, j.Spec, w)
-	return sampler, s, err
+	if s, err = NewSetup(ctx, j.Spec, w); err != nil {
+		return sampler, nil, err
+	}
+	if solver, ok := Sampler(sampler).(interface{ allowFor(*rto.Roughness) }); ok {
+		solver.allowFor(s.Rough)
+	}
+	return sampler, s, nil
 }
 
 // NewSetup reads a stage's inputs "data", "map" and, if it has them, "svd" and "pilot".

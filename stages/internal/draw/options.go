@@ -1,6 +1,9 @@
 package draw
 
-import "github.com/rtolab/rtolab/stages/model"
+import (
+	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/stages/model"
+)
 
 // Solve is the keys that all samplers share which solve a system for each proposal.
 type Solve struct {
@@ -10,6 +13,9 @@ type Solve struct {
 
 // DefaultSolve returns the defaults of those keys.
 func DefaultSolve() Solve { return Solve{Tolerance: 1e-6, MaxIterations: 100} }
+
+// allowFor keeps the tolerance above the numerical noise in the model's output.
+func (s *Solve) allowFor(r *rto.Roughness) { s.Tolerance = r.SolveTolerance(s.Tolerance) }
 
 // denseLimit keeps one n×n matrix under 300 MB.
 const denseLimit = 6000

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
@@ -19,6 +20,8 @@ func (*Pilot) Kind() string { return "pilot" }
 
 // Run implements [pipeline.Task].
 func (t *Pilot) Run(ctx context.Context, w *pipeline.Work) error {
+	ctx, done := problem.Meter(ctx, w)
+	defer done()
 	sampler, s, err := open[Piloted](ctx, t.Job, w)
 	if err != nil {
 		return err

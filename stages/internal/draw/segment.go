@@ -33,6 +33,8 @@ func (*Segment) Kind() string { return "segment" }
 
 // Run implements [pipeline.Task].
 func (t *Segment) Run(ctx context.Context, w *pipeline.Work) error {
+	ctx, done := problem.Meter(ctx, w)
+	defer done()
 	sampler, s, err := open[Markov](ctx, t.Job, w)
 	if err != nil {
 		return err

@@ -12,29 +12,44 @@ import (
 )
 
 type dataTable struct {
-	File settings.Value `toml:"file"`
-	Seed *uint64        `toml:"seed"`
+	File     settings.Value `toml:"file"`
+	Y        settings.Value `toml:"y"`
+	Label    string         `toml:"label"`
+	Sheet    string         `toml:"sheet"`
+	TimeUnit string         `toml:"time_unit"`
+	Seed     *uint64        `toml:"seed"`
+	Place    settings.Place
 }
 
 // data settles where the observations and their noise come from, and with them
 // checks the model.
 func (l *loader) data(p *Point, t *settings.Table, kind string, given *pointTables) (err error) {
-	design := model.Design{Parameters: p.Problem.Parameters(), Folder: filepath.Dir(l.Path)}
-	var inputs []model.Input
+	want := request{sigmaColumn: true}
 	if reader, ok := p.Model.(model.Reader); ok {
-		if inputs, err = reader.Inputs(given.Prior.Names); err != nil {
+		if want.inputs, err = reader.Inputs(given.Prior.Names); err != nil {
 			return placed(t, "model", err)
 		}
 	}
+	want.fixedOutputs = len(want.inputs) == 0
+	design := model.Design{Parameters: p.Problem.Parameters()}
 	p.Data = &setup.Data{}
 	if !given.Data.File.IsZero() {
-		if p.Data.File, err = l.dataFile(given.Data.File, inputs); err != nil {
+		file, err := l.dataFile(&given.Data, want)
+		if err != nil {
 			return err
 		}
-		design.Inputs, design.Y = p.Data.File.Data.Inputs, p.Data.File.Data.Y
-		p.Observations = len(design.Y)
+		design = file.Data.Design(design.Parameters)
+		p.Data.File, p.Observations, design.Headers = file.File, len(file.Data.Y), file.headers
 	} else if _, ok := p.Model.(model.Synthesizer); !ok {
 		return t.Errorf("data.file", `missing; this kind of model has no synthetic data, so give file = "observed.csv" under [data]`)
+	}
+	for _, key := range []string{"y", "label", "sheet", "time_unit"} {
+		if p.Data.File == nil && given.Data.Place.Has(key) {
+			return given.Data.Place.Errorf(key, "this says how to read data.file, which is missing; give a file, or remove this key")
+		}
+	}
+	if design.Folder, err = filepath.Abs(filepath.Dir(l.Path)); err != nil {
+		return err
 	}
 	if err := l.checkModel(p, given.Model, design); err != nil {
 		return placed(t, "model", err)

@@ -10,10 +10,10 @@ import (
 	"unicode"
 
 	"github.com/rtolab/rtolab/internal/input/settings"
+	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/draw"
 	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/report"
-	"github.com/rtolab/rtolab/stages/internal/setup"
 	"github.com/rtolab/rtolab/stages/internal/summary"
 	"github.com/rtolab/rtolab/stages/model"
 )
@@ -30,6 +30,8 @@ const (
 type Catalogue struct {
 	Models   []model.Kind
 	Samplers []draw.Kind
+	// Added holds the code of each model that is not built in, by its kind.
+	Added map[string][]pipeline.Code
 }
 
 // An Experiment is one file, with its sweep expanded.
@@ -106,7 +108,7 @@ func Load(path string, overrides []string, catalogue Catalogue) (*Experiment, er
 	l := &loader{
 		Experiment: &Experiment{Path: path, Name: h.Name, Title: cmp.Or(h.Title, h.Name), Description: h.Description, Slurm: h.Slurm, HasSlurm: root.Has("slurm")},
 		Catalogue:  catalogue, root: root, overridden: len(overrides) > 0,
-		files:   files{map[string]*setup.File{}, map[string]problem.Matrix{}},
+		files:   files{map[string]*dataFile{}, map[string]problem.Matrix{}},
 		checked: map[modelUse]model.Settings{},
 	}
 	if err := l.expand(rest, h.Replicates); err != nil {

@@ -8,12 +8,11 @@ import (
 	"github.com/rtolab/rtolab/internal/input/datafile"
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/stages/internal/problem"
-	"github.com/rtolab/rtolab/stages/internal/setup"
 )
 
 // files holds the input files that have been read, which many points share.
 type files struct {
-	data     map[string]*setup.File
+	data     map[string]*dataFile
 	matrices map[string]problem.Matrix
 }
 

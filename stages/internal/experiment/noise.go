@@ -8,6 +8,7 @@ import (
 type noiseTable struct {
 	Sigma      *float64       `toml:"sigma" positive:"true"`
 	Covariance settings.Value `toml:"covariance"`
+	Numerical  *float64       `toml:"numerical" min:"0" max:"0.1"`
 }
 
 func (l *loader) noise(p *Point, t *settings.Table, given *noiseTable) (err error) {
@@ -15,6 +16,11 @@ func (l *loader) noise(p *Point, t *settings.Table, given *noiseTable) (err erro
 		return err
 	}
 	size, hasColumn := p.Data.Covariance.Size(), p.Data.File != nil && p.Data.File.Data.Sigma != nil
+	p.Problem.Numerical = given.Numerical
+	rows := p.Observations
+	if p.Data.File != nil {
+		rows += len(p.Data.File.Data.Missing)
+	}
 	synthesizer, hasDefault := p.Model.(model.Synthesizer)
 	switch {
 	case given.Sigma != nil && size > 0:
@@ -23,8 +29,8 @@ func (l *loader) noise(p *Point, t *settings.Table, given *noiseTable) (err erro
 		return t.Errorf("noise.sigma", "the data file's column sigma gives the noise too; remove this key, or rename the column")
 	case size > 0 && hasColumn:
 		return t.Errorf("noise.covariance", "the data file's column sigma gives the noise too; remove this key, or rename the column")
-	case size > 0 && size != p.Observations:
-		return t.Errorf("noise.covariance", "the matrix is %d×%d but there are %d observations; give it a row for each", size, size, p.Observations)
+	case size > 0 && size != rows:
+		return t.Errorf("noise.covariance", "the matrix is %d×%d but there are %d observations; give it a row for each", size, size, rows)
 	case given.Sigma != nil:
 		p.Data.Sigma = *given.Sigma
 	case size > 0 || hasColumn:

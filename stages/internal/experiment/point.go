@@ -21,10 +21,13 @@ type Point struct {
 	Seed    uint64
 	Model   model.Settings
 	Cost    model.Cost
+	Guessed bool // the model states no cost, so Cost stands in until it is measured
 	Problem problem.Spec
 	Data    *setup.Data
 	Search  setup.Search
 	Sampler Sampler
+	// SearchFailure is the error of a MAP search that was run to measure the cost.
+	SearchFailure error
 	// UnknownScales says that noise levels or prior scales are among the parameters.
 	UnknownScales bool
 }
@@ -44,7 +47,7 @@ type pointTables struct {
 const unknownSeconds = 1e-4
 
 func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
-	given := pointTables{Seed: 1, Prior: defaultPrior(), Search: setup.Search{Tolerance: 1e-6, MaxIterations: 500}}
+	given := pointTables{Seed: 1, Prior: defaultPrior(), Data: dataTable{Label: "response"}, Search: setup.Search{Tolerance: 1e-6, MaxIterations: 500}}
 	if err := t.Decode(&given); err != nil {
 		return nil, err
 	}
@@ -64,6 +67,8 @@ func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
 		return nil, t.Errorf("model", "%v", err)
 	}
 	p.describe()
+	_, added := l.Added[kind]
+	p.Problem.BlackBox = added || p.Guessed
 	p.planSearch()
 	samplers, err := l.sampler(p, t, given.Sampler)
 	if err != nil {
@@ -84,6 +89,7 @@ func (p *Point) describe() {
 	if costly, ok := p.Model.(model.Costly); ok {
 		p.Cost = costly.Cost(p.Observations)
 	}
+	p.Guessed = p.Cost.Seconds == 0
 	p.Cost.Seconds = cmp.Or(p.Cost.Seconds, unknownSeconds)
 }
 
@@ -106,6 +112,8 @@ func (p *Point) planSearch() {
 		p.Search.Starts = defaultStarts
 		p.Search.Sparing = p.Cost.DearJacobian || p.Size > costlySize || p.JacobianSeconds() > costlyJacobian
 	}
+	// Below this, all starts together take about as long as waking a thread.
+	p.Search.Parallel = p.JacobianSeconds() > 1e-5
 	if p.Search.Starts > 1 {
 		p.Search.Seed = p.Seed
 	}

@@ -24,7 +24,9 @@ func resolve(p *Point, given pointTables, samplers []draw.Sampler) []summary.Set
 		all.add("prior", reflect.ValueOf(given.Prior))
 	}
 	all.add("map", reflect.ValueOf(p.Search))
-	all.add("sampler", reflect.ValueOf(p.Sampler.samplerKeys))
+	keys := p.Sampler.samplerKeys
+	keys.BatchKey = p.Sampler.Batch
+	all.add("sampler", reflect.ValueOf(keys))
 	for _, s := range samplers {
 		all.add("sampler", reflect.ValueOf(s))
 	}

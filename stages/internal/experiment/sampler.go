@@ -39,6 +39,8 @@ type Method struct {
 	Batch    int // the steps of one stage
 	Stored   int // the draws that are stored of each chain
 	Choices  []Choice
+	// Calls is the rough number of calls that a draw or step makes of a black-box model.
+	Calls float64
 }
 
 // A Choice is a method that the pilot of another may pick.
@@ -80,27 +82,26 @@ func (l *loader) sampler(p *Point, root, t *settings.Table) (all []draw.Sampler,
 	if p.Sampler.Method, err = l.method(p, keys.Kind, all[chosen]); err != nil {
 		return nil, placed(root, "sampler", err)
 	}
-	p.Sampler.BatchKey, p.Subspace = p.Sampler.Batch, p.Sampler.Plan.SVD.Needed
+	p.Subspace = p.Sampler.Plan.SVD.Needed
 	return append([]draw.Sampler{all[chosen]}, all...), nil
 }
 
 func (l *loader) method(p *Point, kind string, sampler draw.Sampler) (m Method, err error) {
 	keys := p.Sampler.samplerKeys
-	m = Method{Settings: sampler, Batch: keys.BatchKey, Stored: keys.Draws}
+	m = Method{Settings: sampler, Stored: keys.Draws}
 	if m.Plan, err = sampler.Plan(draw.Subject{Size: p.Size, Cost: p.Cost, Draws: keys.Draws, Seed: p.Seed, UnknownScales: p.UnknownScales}); err != nil {
 		return m, err
 	}
 	if m.Job, err = draw.NewJob(p.Problem, l.Samplers, kind, sampler); err != nil {
 		return m, err
 	}
-	n, steps := max(p.Size, 1), 1 // for each stored draw
-	most := max(1000, float64(keys.Draws)/10_000)
+	// A black box seldom has cheap derivatives, so a Jacobian adds a call or two a parameter.
+	m.Calls = m.Plan.Seconds / p.Cost.Seconds * (1 + float64(min(p.Size, max(p.Observations, 32)))/12)
+	n, steps := max(p.Size, 1), max(m.Plan.Schedule.BlockLength, 1) // for each stored draw
 	if _, markov := sampler.(draw.Markov); markov {
-		m.Stored, steps, most = m.Plan.Schedule.Blocks, m.Plan.Schedule.BlockLength, math.Inf(1)
+		m.Stored = m.Plan.Schedule.Blocks
 	}
-	// Up to ten million draws, the default does not depend on their number, so that
-	// raising it reuses the finished batches.
-	m.Batch = cmp.Or(m.Batch, roundDown(min(most, batchSeconds/m.Plan.Seconds, float64(batchValues/n*steps))))
+	m.sizeBatches(p)
 	switch {
 	case m.Stored*keys.Chains > maxStoredDraws:
 		return m, model.Invalidf("draws", "%d draws in all chains; the limit is %d", m.Stored*keys.Chains, maxStoredDraws)
@@ -115,6 +116,34 @@ func (l *loader) method(p *Point, kind string, sampler draw.Sampler) (m Method, 
 		m.Choices = append(m.Choices, Choice{c.Name, chosen})
 	}
 	return m, nil
+}
+
+// sizeBatches makes a batch a round number of draws that takes a few seconds and
+// little memory. Up to ten million draws it does not depend on their number, so that
+// raising it reuses the finished batches.
+func (m *Method) sizeBatches(p *Point) {
+	most := float64(batchValues / max(p.Size, 1) * max(m.Plan.Schedule.BlockLength, 1))
+	if _, markov := m.Settings.(draw.Markov); !markov {
+		most = min(most, max(1000, float64(p.Sampler.Draws)/10_000))
+	}
+	m.Batch = cmp.Or(p.Sampler.BatchKey, roundDown(min(most, batchSeconds/m.Plan.Seconds)))
+}
+
+// Measured puts the wall seconds of one call in place of a guessed cost. That sizes
+// the stages, and changes no result.
+func (p *Point) Measured(seconds float64) {
+	// No more batches than the limit on stages allows for.
+	least := p.Sampler.Chains * p.Sampler.Draws / 100_000
+	var resize func(*Method)
+	resize = func(m *Method) {
+		m.Plan.Seconds = max(m.Calls*seconds, 1e-6)
+		m.sizeBatches(p)
+		m.Batch = cmp.Or(p.Sampler.BatchKey, max(m.Batch, least))
+		for i := range m.Choices {
+			resize(&m.Choices[i].Method)
+		}
+	}
+	resize(&p.Sampler.Method)
 }
 
 // roundDown returns 1, 2.5 or 5 times a power of ten, and at least 1.

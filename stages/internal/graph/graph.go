@@ -24,14 +24,12 @@ type Builder struct {
 	catalogue experiment.Catalogue
 	remote    []pipeline.Task
 	code      *code.Index
-	foreign   map[string][]pipeline.Code // of the kinds of model from other modules
 	err       error
 }
 
-// NewBuilder returns a Builder with an empty graph. The code of the models that
-// are not built in is given by their kinds.
-func NewBuilder(catalogue experiment.Catalogue, index *code.Index, foreign map[string][]pipeline.Code) *Builder {
-	return &Builder{Graph: pipeline.NewGraph(), catalogue: catalogue, remote: remoteTasks(catalogue), code: index, foreign: foreign}
+// NewBuilder returns a Builder with an empty graph.
+func NewBuilder(catalogue experiment.Catalogue, index *code.Index) *Builder {
+	return &Builder{Graph: pipeline.NewGraph(), catalogue: catalogue, remote: remoteTasks(catalogue), code: index}
 }
 
 // Err returns the first failure to identify a stage's code.
@@ -111,7 +109,7 @@ func (b *Builder) codeOf(t reflect.Type, without string) []pipeline.Code {
 
 // modelCode identifies the code of a point's model.
 func (b *Builder) modelCode(p *experiment.Point) []pipeline.Code {
-	if code, ok := b.foreign[p.Problem.ModelKind]; ok {
+	if code, ok := b.catalogue.Added[p.Problem.ModelKind]; ok {
 		return code
 	}
 	return b.codeOf(reflect.TypeOf(p.Model), "")

@@ -35,7 +35,7 @@ type Experiment struct {
 
 // Add adds an experiment. Its report lists the facts of provenance.
 func (b *Builder) Add(settings *experiment.Experiment, provenance []page.Fact) *Experiment {
-	e := &Experiment{Experiment: settings, Folder: "results/" + settings.Name, scope: scope{Builder: b, group: settings.Name, prefix: settings.Name + "/"}}
+	e := &Experiment{Experiment: settings, Folder: "results/" + settings.Name, scope: b.scopeOf(settings)}
 	marginals := 0
 	for _, p := range e.Points {
 		e.Stages, marginals = append(e.Stages, e.point(p)), marginals+p.Size

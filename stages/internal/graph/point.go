@@ -30,8 +30,17 @@ type Point struct {
 	trials    []*pipeline.Stage // the pilots' batches
 }
 
+// AddSearch adds a point's stages up to the MAP search, which it returns.
+func (b *Builder) AddSearch(e *experiment.Experiment, p *experiment.Point) *pipeline.Stage {
+	return b.scopeOf(e).search(p).Mode
+}
+
+func (b *Builder) scopeOf(e *experiment.Experiment) scope {
+	return scope{Builder: b, group: e.Name, prefix: e.Name + "/"}
+}
+
 func (s scope) point(settings *experiment.Point) *Point {
-	p := &Point{Point: settings, scope: s.under(fmt.Sprint(settings.Label.Index, "/")), modelCode: s.modelCode(settings)}
+	p := s.search(settings)
 	p.addSetup()
 	p.addMethod(p.scope, p.Sampler.Method)
 	p.addSummary()
@@ -43,25 +52,30 @@ func (p *Point) linearized() []pipeline.Input {
 	return slices.Concat(as("data", p.DataStage), as("map", p.Mode), as("svd", p.SVD))
 }
 
-func (p *Point) addSetup() {
+func (s scope) search(settings *experiment.Point) *Point {
+	p := &Point{Point: settings, scope: s.under(fmt.Sprint(settings.Label.Index, "/")), modelCode: s.modelCode(settings)}
 	data := node{name: "data", task: p.Data}
 	if p.Synthetic {
 		data.code, data.seconds = p.modelCode, 10*p.Cost.Seconds
 	}
 	p.DataStage = p.add(data)
+	search := &setup.Mode{Spec: p.Problem, Search: p.Search, Failure: p.SearchFailure}
+	p.Mode = p.add(node{"map", search, p.modelCode, as("data", p.DataStage), 20 * p.JacobianSeconds()})
+	return p
+}
+
+func (p *Point) addSetup() {
 	mesh := node{name: "mesh", task: &setup.Mesh{Spec: p.Problem}, code: p.modelCode}
 	if p.Problem.LayoutReadsData() {
 		mesh.inputs = as("data", p.DataStage)
 	}
 	p.Mesh = p.add(mesh)
-	jacobian := p.JacobianSeconds()
-	p.Mode = p.add(node{"map", &setup.Mode{Spec: p.Problem, Search: p.Search}, p.modelCode, as("data", p.DataStage), 20 * jacobian})
 	if wanted := p.Sampler.Plan.SVD; wanted.Needed {
 		svd := &setup.SVD{Spec: p.Problem}
 		if wanted.Randomized {
 			svd.Randomized = &setup.Randomized{Threshold: wanted.Threshold, Seed: p.Seed}
 		}
-		p.SVD = p.add(node{"svd", svd, p.modelCode, p.linearized(), 5 * jacobian})
+		p.SVD = p.add(node{"svd", svd, p.modelCode, p.linearized(), 5 * p.JacobianSeconds()})
 	}
 }
 

@@ -16,6 +16,10 @@ import (
 type Spec struct {
 	ModelRef
 	Prior *Prior `json:"prior"` // nil for a model that has its own
+	// BlackBox says that nothing is known of the model's speed or precision, so its
+	// calls are counted and its numerical noise is measured.
+	BlackBox  bool     `json:"black_box"`
+	Numerical *float64 `json:"noise.numerical"` // the level of that noise, if it is given
 }
 
 // A Problem is ready for sampling.
@@ -25,15 +29,29 @@ type Problem struct {
 	// Report stores in dst the Reported components that results are given in.
 	Report   func(dst, u []float64)
 	Reported int
+	Rough    *rto.Roughness // nil for a clean model
 }
 
-// Open reads the stage's input "data" and builds the problem.
+// Open reads the stage's inputs "data" and, if it has one, "map", and builds the problem.
 func (s Spec) Open(ctx context.Context, w *pipeline.Work) (*Problem, error) {
 	data, err := stored.ReadData(w.Input("data"))
 	if err != nil {
 		return nil, err
 	}
-	return s.With(ctx, data)
+	roughness, err := stored.ReadRoughness(w.Input("map"))
+	if err != nil {
+		return nil, err
+	}
+	settings, forward, err := s.openModel(ctx, data)
+	if err != nil {
+		return nil, err
+	}
+	p, err := s.pose(ctx, settings, roughness.Fit(forward), data)
+	if err != nil {
+		return nil, err
+	}
+	p.Rough = roughness
+	return p, nil
 }
 
 // Parameters returns the parameters that the experiment names.
@@ -46,16 +64,30 @@ func (s Spec) Parameters() (parameters []model.Parameter) {
 	return parameters
 }
 
-// With builds the problem of the given data. Its evaluations stop when ctx is done.
-func (s Spec) With(ctx context.Context, data stored.Data) (*Problem, error) {
+func (s Spec) openModel(ctx context.Context, data stored.Data) (model.Settings, rto.Model, error) {
 	settings, err := s.Settings()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	forward, err := settings.Open(ctx, model.Design{Parameters: s.Parameters(), Inputs: data.Inputs, Y: data.Y, Sigma: data.Sigma})
+	design := data.Design(s.Parameters())
+	forward, err := settings.Open(ctx, design)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	if _, m := forward.Dims(); m != len(design.Y) {
+		return nil, nil, fmt.Errorf("the model gives %d observations but the data has %d; give a row for each output, with NA where nothing was observed", m, len(design.Y))
+	}
+	if s.BlackBox {
+		forward = rto.Metered(ctx, forward)
+	}
+	if data.Masked {
+		forward = mask(forward, data.Missing)
+	}
+	return settings, forward, nil
+}
+
+// pose builds the problem around a forward model. Its evaluations stop when ctx is done.
+func (s Spec) pose(ctx context.Context, settings model.Settings, forward rto.Model, data stored.Data) (_ *Problem, err error) {
 	quantity := QuantityOf(settings).Of
 	p := &Problem{Report: quantity}
 	p.Reported, _ = forward.Dims()
@@ -84,6 +116,15 @@ func (s Spec) With(ctx context.Context, data stored.Data) (*Problem, error) {
 	}
 	p.Problem = p.WithContext(ctx)
 	return p, nil
+}
+
+// Start maps the user's starting values, which may be nil, to u.
+func (p *Problem) Start(theta []float64) ([]float64, error) {
+	u, err := p.Change.Start(theta)
+	if err != nil {
+		return nil, fmt.Errorf("prior.%w", err)
+	}
+	return u, nil
 }
 
 func (s Spec) priorOf(n int) (Change, error) {

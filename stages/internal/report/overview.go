@@ -46,6 +46,9 @@ func pointsTable(points []*summary.Point, limit int) table.Table {
 		summary.Size, summary.Rank, summary.Draws, summary.Acceptance, summary.MedianESS, summary.RHat,
 		summary.Iterations, summary.Failed, summary.Misfit, summary.LogEvidence, summary.CPUPerDraw,
 	}
+	if slices.ContainsFunc(points, func(p *summary.Point) bool { return p.Measure(summary.Calls).Value > 0 }) {
+		quantities = append(quantities, summary.Calls, summary.WallPerCall, summary.Concurrency)
+	}
 	l := &layout{}
 	keys := slices.DeleteFunc(points[0].Keys(), func(key string) bool { return key == "sampler.kind" || key == "sampler.draws" })
 	for _, name := range append(append([]string{"point"}, keys...), "sampler") {

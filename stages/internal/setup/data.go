@@ -46,6 +46,7 @@ type File struct {
 // NewFile returns a file that holds the given data.
 func NewFile(data stored.Data) *File {
 	hash := sha256.New()
+	fmt.Fprintf(hash, "%q %v %v\n", data.Response, data.Missing, data.Masked)
 	for _, c := range append(model.Columns{{Values: data.Y}, {Values: data.Sigma}}, data.Inputs...) {
 		fmt.Fprintf(hash, "%q %q %d\n", c.Name, c.Labels, len(c.Values))
 		_ = binary.Write(hash, binary.LittleEndian, c.Values) // a hash takes every write
@@ -117,14 +118,20 @@ func (t *Data) withNoiseLevel(data stored.Data) (stored.Data, error) {
 	if data.Sigma != nil {
 		return data, nil
 	}
-	m := len(data.Y)
-	data.Sigma, data.Covariance = slices.Repeat([]float64{t.Sigma}, m), t.Covariance.Values
-	if size := t.Covariance.Size(); size > 0 {
-		if size != m {
-			return data, fmt.Errorf("noise.covariance is %d×%d but there are %d observations", size, size, m)
-		}
-		for i := range data.Sigma {
-			data.Sigma[i] = math.Sqrt(data.Covariance[i*m+i])
+	m, size := len(data.Y), t.Covariance.Size()
+	if size == 0 {
+		data.Sigma = slices.Repeat([]float64{t.Sigma}, m)
+		return data, nil
+	}
+	if size != m+len(data.Missing) {
+		return data, fmt.Errorf("noise.covariance is %d×%d but there are %d observations", size, size, m+len(data.Missing))
+	}
+	kept := stored.Kept(size, data.Missing)
+	for _, i := range kept {
+		row := t.Covariance.Values[i*size:][:size]
+		data.Sigma = append(data.Sigma, math.Sqrt(row[i]))
+		for _, j := range kept {
+			data.Covariance = append(data.Covariance, row[j])
 		}
 	}
 	return data, nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/rtolab/rtolab/internal/numeric/calls"
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
@@ -20,6 +21,8 @@ import (
 type Mode struct {
 	problem.Spec
 	Search `json:"map"`
+	// Failure is how this very search has just ended, if it has. It is not run twice.
+	Failure error `json:"-"`
 }
 
 // Search is the [map] table, with prior.start.
@@ -30,8 +33,9 @@ type Search struct {
 	MatrixFree    bool      `toml:"matrix_free" json:"matrix_free"`
 	Starts        int       `toml:"starts" json:"starts" min:"1" max:"100000"`
 	// Sparing tries the other starts only if the first fails or misfits.
-	Sparing bool   `toml:"-" json:"sparing"`
-	Seed    uint64 `toml:"-" json:"seed"`
+	Sparing  bool   `toml:"-" json:"sparing"`
+	Seed     uint64 `toml:"-" json:"seed"`
+	Parallel bool   `toml:"-" json:"parallel" key:"-"`
 }
 
 // maxJacobian is the most entries that a stored Jacobian may have (2 GB).
@@ -42,23 +46,29 @@ func (*Mode) Kind() string { return "map" }
 
 // Run implements [pipeline.Task].
 func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
-	p, err := t.Open(ctx, w)
+	if t.Failure != nil {
+		return t.Failure
+	}
+	ctx, done := problem.Meter(ctx, w)
+	defer done()
+	data, err := stored.ReadData(w.Input("data"))
 	if err != nil {
 		return err
 	}
-	n, m := p.Dims()
-	if n*m > maxJacobian && !t.MatrixFree {
+	p, options, err := t.Prepare(ctx, data)
+	if err != nil {
+		return err
+	}
+	if n, m := p.Dims(); n*m > maxJacobian && !t.MatrixFree {
 		return fmt.Errorf("the %d×%d Jacobian is too large to store; set map.matrix_free = true and sampler.svd = \"randomized\"", m, n)
 	}
-	start, err := p.Change.Start(t.Start)
-	if err != nil {
-		return fmt.Errorf("prior.%w", err)
+	if p.Rough != nil {
+		if err := stored.Roughnesses.Write(w, stored.Roughness(*p.Rough)); err != nil {
+			return err
+		}
 	}
 	began := cputime.Thread()
-	search, err := rto.FindModes(ctx, p.Problem, rto.SearchOptions{
-		ModeOptions: rto.ModeOptions{Start: start, Tolerance: t.Tolerance, MaxIterations: t.MaxIterations, MatrixFree: t.MatrixFree},
-		Starts:      t.Starts, Sparing: t.Sparing, Seed: t.Seed,
-	})
+	search, err := rto.FindModes(ctx, p.Problem, options)
 	if fault, ok := errors.AsType[*rto.StartError](err); ok {
 		return t.explain(ctx, w, p, fault)
 	} else if err != nil {
@@ -82,6 +92,24 @@ func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
 		Fit: misfit.Fit, Prior: misfit.Prior, P: misfit.P, Implausible: misfit.Implausible(), BlamesPrior: misfit.BlamesPrior(),
 		LogNormalizer: p.LogNormalizer(),
 	}))
+}
+
+// Prepare returns the problem, fitted to any numerical noise, and the options of its search.
+func (t *Mode) Prepare(ctx context.Context, data stored.Data) (*problem.Problem, rto.SearchOptions, error) {
+	options := rto.SearchOptions{
+		ModeOptions: rto.ModeOptions{MaxIterations: t.MaxIterations, MatrixFree: t.MatrixFree},
+		Starts:      t.Starts, Sparing: t.Sparing, Seed: t.Seed, Workers: 1,
+	}
+	if t.Parallel {
+		options.Workers = calls.Workers(ctx)
+	}
+	p, err := t.Measured(ctx, data, t.Start, options)
+	if err != nil {
+		return nil, options, err
+	}
+	options.Tolerance = p.Rough.ModeTolerance(t.Tolerance)
+	options.Start, err = p.Start(t.Start)
+	return p, options, err
 }
 
 // explain words a search that had nowhere to start in the user's names.

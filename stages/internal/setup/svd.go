@@ -27,6 +27,8 @@ func (*SVD) Kind() string { return "svd" }
 
 // Run implements [pipeline.Task].
 func (t *SVD) Run(ctx context.Context, w *pipeline.Work) error {
+	ctx, done := problem.Meter(ctx, w)
+	defer done()
 	p, err := t.Open(ctx, w)
 	if err != nil {
 		return err

@@ -83,6 +83,7 @@ func (l *Lab) Load(path string, overrides ...string) *stages.Study {
 // Attempt runs and publishes a study, whose stages may fail.
 func (l *Lab) Attempt(study *stages.Study) *pipeline.Outcome {
 	l.Helper()
+	samplertest.Must(study.Measure(l.Context(), l.Store, l.Options))(l)
 	outcome := samplertest.Must(pipeline.Run(l.Context(), study.Graph(), l.Store, l.Options))(l)
 	l.Check(study.Publish(outcome, l.Store, l.Dir))
 	return outcome

@@ -2,6 +2,8 @@ package stored
 
 import (
 	"encoding/json"
+	"math"
+	"slices"
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/model"
@@ -15,41 +17,68 @@ type Data struct {
 	Sigma      []float64     `json:"sigma"`
 	Covariance []float64     `json:"covariance"`
 	Inputs     model.Columns `json:"inputs"`
+	Response   string        `json:"response"` // what Y is, in the user's words; empty if it is several things
+	// Missing lists, in order, the observations that the file has a place for but
+	// no value. They are in none of the columns. If Masked, the model still gives an
+	// output for each.
+	Missing []int `json:"missing"`
+	Masked  bool  `json:"masked"`
+}
+
+// Kept returns the numbers below count that are not among the sorted missing ones.
+func Kept(count int, missing []int) (kept []int) {
+	for i := range count {
+		if _, found := slices.BinarySearch(missing, i); !found {
+			kept = append(kept, i)
+		}
+	}
+	return kept
+}
+
+// Design returns what a model is given of the data. A masked observation is NaN.
+func (d Data) Design(parameters []model.Parameter) model.Design {
+	design := model.Design{Parameters: parameters, Inputs: d.Inputs, Y: d.Y, Sigma: d.Sigma}
+	if !d.Masked {
+		return design
+	}
+	for _, column := range []*[]float64{&design.Y, &design.Sigma} {
+		if *column != nil {
+			all := slices.Repeat([]float64{math.NaN()}, len(d.Y)+len(d.Missing))
+			for i, place := range Kept(len(all), d.Missing) {
+				all[place] = (*column)[i]
+			}
+			*column = all
+		}
+	}
+	design.Inputs = nil // such a model reads none
+	return design
 }
 
 const columns Table[column] = "data"
 
-// A column is an input, or else one of the other parts of the data.
+// A column is one of the lists of numbers in the data. The first also describes the rest.
 type column struct {
-	Part   string    `arrow:"part"`
-	Name   string    `arrow:"name"`
 	Values []float64 `arrow:"values"`
-	Labels []byte    `arrow:"labels"` // a JSON list
+	Rest   []byte    `arrow:"rest"` // the Data without those lists, as JSON
 }
 
-const inputPart = "input"
-
-type part struct {
-	name   string
-	values *[]float64
-}
-
-func (d *Data) parts() []part {
-	return []part{{"y", &d.Y}, {"sigma", &d.Sigma}, {"covariance", &d.Covariance}}
+func (d *Data) lists() []*[]float64 {
+	lists := []*[]float64{&d.Y, &d.Sigma, &d.Covariance}
+	for i := range d.Inputs {
+		lists = append(lists, &d.Inputs[i].Values)
+	}
+	return lists
 }
 
 // Write stores the data in a stage's entry.
-func (d Data) Write(w *pipeline.Work) error {
+func (d Data) Write(w *pipeline.Work) (err error) {
+	d.Inputs = slices.Clone(d.Inputs)
 	var rows []column
-	for _, p := range d.parts() {
-		rows = append(rows, column{Part: p.name, Values: *p.values})
+	for _, list := range d.lists() {
+		rows, *list = append(rows, column{Values: *list}), nil
 	}
-	for _, input := range d.Inputs {
-		labels, err := json.Marshal(input.Labels)
-		if err != nil {
-			return err
-		}
-		rows = append(rows, column{inputPart, input.Name, input.Values, labels})
+	if rows[0].Rest, err = json.Marshal(d); err != nil {
+		return err
 	}
 	return columns.Write(w, rows...)
 }
@@ -57,19 +86,16 @@ func (d Data) Write(w *pipeline.Work) error {
 // ReadData reads a data entry.
 func ReadData(e *pipeline.Entry) (d Data, err error) {
 	rows, err := columns.Read(e)
-	for _, row := range rows {
-		for _, p := range d.parts() {
-			if p.name == row.Part && len(row.Values) > 0 {
-				*p.values = row.Values
-			}
-		}
-		if row.Part == inputPart {
-			input := model.Column{Name: row.Name, Values: row.Values}
-			if err := json.Unmarshal(row.Labels, &input.Labels); err != nil {
-				return d, err
-			}
-			d.Inputs = append(d.Inputs, input)
+	if err != nil || len(rows) == 0 {
+		return d, err
+	}
+	if err := json.Unmarshal(rows[0].Rest, &d); err != nil {
+		return d, err
+	}
+	for i, list := range d.lists() {
+		if len(rows[i].Values) > 0 {
+			*list = rows[i].Values
 		}
 	}
-	return d, err
+	return d, nil
 }

@@ -31,6 +31,13 @@ const (
 	SamplingTime = "sampling" // batch: its draws, without set-up or storage
 )
 
+// What a stage measures of its calls to a black-box model.
+const (
+	Calls       = "calls"
+	CallTime    = "call wall time" // of them all
+	Concurrency = "concurrency"    // the most that the process had under way
+)
+
 // A Proposal is the record of one solve.
 type Proposal struct {
 	Draw             int     `arrow:"draw"`

@@ -10,10 +10,11 @@ import (
 
 // The tables of the stages before sampling.
 const (
-	Truth    Table[model.Field] = "truth"    // data, if synthetic: "u" and "quantity"
-	Modes    Table[Mode]        = "mode"     // map: the best mode first
-	Searches Table[Search]      = "search"   // map
-	Triplets Table[Triplet]     = "triplets" // svd
+	Truth       Table[model.Field] = "truth"     // data, if synthetic: "u" and "quantity"
+	Modes       Table[Mode]        = "mode"      // map: the best mode first
+	Searches    Table[Search]      = "search"    // map
+	Roughnesses Table[Roughness]   = "roughness" // map, if the model's output is noisy
+	Triplets    Table[Triplet]     = "triplets"  // svd
 )
 
 // Fields is a set of named fields.
@@ -74,6 +75,23 @@ func NewMode(peak rto.Peak, quantity []float64) Mode {
 // Laplace returns the Gaussian approximation around the mode.
 func (m Mode) Laplace() rto.Laplace {
 	return rto.Laplace{Centre: m.V, LogMass: m.LogMass, Precisions: m.Precisions, Directions: slices.Collect(slices.Chunk(m.Directions, len(m.V)))}
+}
+
+// Roughness is the stored form of [rto.Roughness].
+type Roughness struct {
+	Level  float64   `arrow:"level"`
+	Sizes  []float64 `arrow:"sizes"`
+	Shift  float64   `arrow:"shift"`
+	Jitter float64   `arrow:"jitter"`
+}
+
+// ReadRoughness reads a map entry. It returns nil for a clean model, or a nil entry.
+func ReadRoughness(e *pipeline.Entry) (*rto.Roughness, error) {
+	rows, err := Roughnesses.Read(e)
+	if len(rows) == 0 {
+		return nil, err
+	}
+	return (*rto.Roughness)(&rows[0]), err
 }
 
 // A Triplet is one singular value of ∇G at a mode, with its vectors.

@@ -21,7 +21,7 @@ type Definition struct {
 type trait int
 
 const (
-	timed      trait = 1 << iota // a CPU time, so equal runs differ in it
+	timed      trait = 1 << iota // measured as the stages run, so equal runs differ in it
 	restsOnESS                   // it means little for a chain that has not converged
 )
 
@@ -68,6 +68,9 @@ var (
 	CPUPerDraw    = define("cpu_per_draw", "CPU s per draw", 0, timed, "The CPU seconds of sampling for one draw, weights and warm-up included.")
 	CPUPerESS     = define("cpu_per_ess", "CPU s per ESS", 0, timed|restsOnESS, "The CPU seconds of sampling, divided by the median ESS.")
 	CPUSetup      = define("cpu_setup", "CPU s of set-up", 0, timed, "The CPU seconds of the MAP search, the SVD and any pilot runs.")
+	Calls         = define("calls", "Calls", 0, timed, "The calls of a UM-Bridge or Go model in all stages, those for differences included.")
+	WallPerCall   = define("wall_per_call", "Wall s per call", 0, timed, "The mean wall seconds of one such call.")
+	Concurrency   = define("concurrency", "Concurrent calls", 0, timed, "The most such calls that one process had under way at once.")
 )
 
 // Quantities returns them all.

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
@@ -25,6 +26,7 @@ type inputs struct {
 	modes     []stored.Mode
 	mode      stored.Mode // the best
 	search    stored.Search
+	roughness *rto.Roughness
 	byMode    []ModeMarginal
 	spectrum  []singularValue
 	notes     []stored.Note
@@ -39,7 +41,7 @@ type singularValue struct {
 
 func readInputs(w *pipeline.Work) (*inputs, error) {
 	p := &inputs{}
-	var errs [10]error
+	var errs [11]error
 	p.layout, errs[0] = stored.ReadLayout(w.Input("mesh"))
 	p.data, errs[1] = stored.ReadData(w.Input("data"))
 	p.truth, errs[2] = stored.Truth.Read(w.Input("data"))
@@ -50,6 +52,7 @@ func readInputs(w *pipeline.Work) (*inputs, error) {
 	p.marginals, errs[7] = Posterior.ReadAll(w.Inputs("diagnostics"))
 	p.search, errs[8] = stored.Searches.One(w.Input("map"))
 	p.byMode, errs[9] = modeMarginals.ReadAll(w.Inputs("diagnostics"))
+	p.roughness, errs[10] = stored.ReadRoughness(w.Input("map"))
 	if err := errors.Join(errs[:]...); err != nil {
 		return nil, err
 	}

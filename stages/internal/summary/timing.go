@@ -2,6 +2,7 @@ package summary
 
 import (
 	"context"
+	"slices"
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/stored"
@@ -29,10 +30,24 @@ func (*Timing) Run(_ context.Context, w *pipeline.Work) error {
 		setup += e.CPUTime().Seconds() + e.Measurement(stored.HelperTime)
 	}
 	ess := p.Measure(MedianESS)
-	return Measures.Write(w,
+	return Measures.Write(w, append(callMeasures(slices.Concat(w.Inputs("map"), w.Inputs("setup"), w.Inputs("batch"))),
 		Measure{Quantity: CPUPerForward, Value: w.Input("map").Measurement(stored.ForwardTime)},
 		Measure{Quantity: CPUPerDraw, Value: sampling / (p.Measure(Draws).Value * p.Measure(Chains).Value)},
 		Measure{Quantity: CPUPerESS, Value: sampling / ess.Value, Reason: ess.Reason},
 		Measure{Quantity: CPUSetup, Value: setup},
-	)
+	)...)
+}
+
+func callMeasures(entries []*pipeline.Entry) []Measure {
+	var calls, wall, peak float64
+	for _, e := range entries {
+		calls += e.Measurement(stored.Calls)
+		wall += e.Measurement(stored.CallTime)
+		peak = max(peak, e.Measurement(stored.Concurrency))
+	}
+	if calls == 0 {
+		const reason = "the model is built in"
+		return []Measure{Undefined(Calls, reason), Undefined(WallPerCall, reason), Undefined(Concurrency, reason)}
+	}
+	return []Measure{{Quantity: Calls, Value: calls}, {Quantity: WallPerCall, Value: wall / calls}, {Quantity: Concurrency, Value: peak}}
 }

@@ -20,6 +20,9 @@ type verdict struct {
 
 func (p *inputs) warnings(measured *Point, targetESS float64) []Warning {
 	v := &verdict{inputs: p, measured: measured, total: p.total()}
+	if text := p.roughness.Warning(); text != "" {
+		v.warn("%s", text)
+	}
 	v.judgeSearch()
 	v.judgeFit()
 	v.judgeSolves()
