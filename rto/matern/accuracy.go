@@ -11,28 +11,22 @@ const (
 	// The covariance is checked between each of this many points and all others.
 	probes = 64
 
-	// tolerance bounds the error that the probes find. On 4,096 points, the error
-	// in 585 columns was at most 1.3 times that in 64, so this keeps it under 0.02.
+	// tolerance bounds the error that the probes find. On 2,000 to 6,000 points, the error
+	// in 300 to 1,000 columns was at most 1.6 times that in 64, so this keeps it under 0.02.
 	tolerance = 0.012
 )
 
 // An effort says how well each point is predicted.
 type effort struct {
-	candidates int     // its neighbours are chosen among this many nearest predecessors
-	neighbours int     // at most
-	slack      float64 // it needs no more once its covariance with each candidate is this close
+	slack float64 // it has enough neighbours once its covariance with each candidate is this close
+	share float64 // of its candidates that may be neighbours, before it looks farther
 }
 
-// efforts returns those to try in turn. The error is about three times the slack
-// if there are enough candidates. In the plane 80 are enough. In space they
-// leave 0.01 to 0.03, and 160 leave under 0.008 up to ν = 2.5.
-func efforts(dim int) []effort {
-	all := []effort{{80, 60, 2e-3}, {160, 100, 2e-3}, {320, 160, 1e-3}}
-	if dim == 3 {
-		return all[1:]
-	}
-	return all
-}
+// efforts returns those to try in turn. The error is three to four times the
+// slack, if a point needs under half of its candidates. If it needs more, the
+// error lies with farther points, which it cannot see. The later efforts are for
+// very smooth fields, whose large weights magnify the errors of earlier points.
+func efforts() []effort { return []effort{{2e-3, 0.45}, {5e-4, 0.35}, {5e-5, 0.35}} }
 
 // factorizeWithin returns the factor of the first effort that meets a tolerance.
 func (f *field) factorizeWithin(ctx context.Context, efforts []effort, tolerance float64) (*Factor, error) {
@@ -51,8 +45,8 @@ func (f *field) factorizeWithin(ctx context.Context, efforts []effort, tolerance
 			return factor, nil
 		}
 	}
-	return nil, fmt.Errorf("the correlation between points %d and %d is off by %.2g even with %d neighbours; lower the smoothness, or use fewer points",
-		worst.from+1, worst.to+1, worst.size, efforts[len(efforts)-1].neighbours)
+	return nil, fmt.Errorf("the correlation between points %d and %d is off by %.2g even with the most neighbours; lower the smoothness, or use fewer points",
+		worst.from+1, worst.to+1, worst.size)
 }
 
 // A deviation is the error in the covariance of two points.

@@ -3,7 +3,7 @@
 //
 //	2^(1−ν)/Γ(ν)·xᵛ·K_ν(x),  x = √(8ν)·d/length.
 //
-// The points are ordered so that each is the farthest from those before it, and
+// The points are ordered so that each is about the farthest from those before, and
 // each is conditioned on a few of its predecessors (Vecchia's approximation).
 // That gives a sparse triangular inverse square root of the covariance, with no
 // effect of a boundary. [Factorize] computes it, and [Factor.Prior] applies it.
@@ -58,7 +58,7 @@ func Factorize(ctx context.Context, points Points, options Options) (*Factor, er
 	if err != nil {
 		return nil, err
 	}
-	return f.factorizeWithin(ctx, efforts(points.Dim), tolerance)
+	return f.factorizeWithin(ctx, efforts(), tolerance)
 }
 
 // A field holds what every attempt at a factor needs.

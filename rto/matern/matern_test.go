@@ -117,6 +117,12 @@ func TestSmallScales(t *testing.T) {
 	}
 }
 
+// An order that sweeps across the grid gives this field variances in the hundreds.
+func TestVerySmoothFieldIsStable(t *testing.T) {
+	f := must(newField(t.Context(), must(Grid([]int{56, 56}, []float64{1, 1})), Options{Length: 0.25, Smoothness: 10}))
+	must(f.factorizeWithin(t.Context(), efforts()[:1], 0.02))
+}
+
 func TestAdjointAndMarkov(t *testing.T) {
 	factor := must(Factorize(t.Context(), scattered(1, 300, 1), Options{Length: 0.3, Smoothness: 0.5}))
 	if len(factor.Weights) > 2*300 || !(factor.Error < 1e-6) {
@@ -140,11 +146,11 @@ func TestOrderAndSearchAgainstBruteForce(t *testing.T) {
 		slices.Sort(all)
 		return all
 	}
-	r := newRegression(f, effort{10, 10, 0})
+	r := newRegression(f, efforts()[0])
 	for rank := 1; rank < 200; rank += 9 {
 		want := distances(f.order[rank], rank)
 		for _, later := range f.order[rank:] {
-			if distances(later, rank)[0] > want[0] {
+			if distances(later, rank)[0] > (1+jitter)*want[0] {
 				t.Fatalf("rank %d is not the farthest", rank)
 			}
 		}
@@ -154,7 +160,7 @@ func TestOrderAndSearchAgainstBruteForce(t *testing.T) {
 			got = append(got, s.squaredDistance(&f.sites[f.order[rank]]))
 		}
 		slices.Sort(got)
-		if !slices.Equal(got, want[:min(rank, 10)]) {
+		if !slices.Equal(got, want[:min(rank, fewCandidates)]) {
 			t.Fatalf("rank %d: found %v, want %v", rank, got, want)
 		}
 	}
@@ -162,11 +168,11 @@ func TestOrderAndSearchAgainstBruteForce(t *testing.T) {
 
 func TestEffortGrowsUntilItIsEnough(t *testing.T) {
 	f := must(newField(t.Context(), scattered(2, 300, 1), Options{Length: 0.4, Smoothness: 2.5}))
-	ladder := []effort{{3, 3, 0}, {40, 40, 0}}
-	if factor := must(f.factorizeWithin(t.Context(), ladder, tolerance)); len(factor.Weights) <= 3*300 || factor.Error == 0 {
+	ladder := []effort{{1, 0.45}, {1e-5, 0.45}}
+	if factor := must(f.factorizeWithin(t.Context(), ladder, 1e-3)); len(factor.Weights) <= fewNeighbours*300 || factor.Error == 0 {
 		t.Errorf("%d weights, with an error of %v", len(factor.Weights), factor.Error)
 	}
-	if _, err := f.factorizeWithin(t.Context(), ladder[:1], tolerance); err == nil || !strings.Contains(err.Error(), "between points") {
+	if _, err := f.factorizeWithin(t.Context(), ladder[:1], 1e-3); err == nil || !strings.Contains(err.Error(), "between points") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -215,7 +221,7 @@ func TestErrors(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	f := must(newField(ctx, points, ok))
 	cancel()
-	for _, err := range []error{errorOf(Factorize(ctx, points, ok)), errorOf(f.factorizeWithin(ctx, efforts(1), tolerance))} {
+	for _, err := range []error{errorOf(Factorize(ctx, points, ok)), errorOf(f.factorizeWithin(ctx, efforts(), tolerance))} {
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("got %v", err)
 		}

@@ -20,6 +20,10 @@ const (
 	// A neighbour that explains less than this share of the remaining variance is
 	// not worth its cost. It stops a Markov field, ν = ½ on a line, at two.
 	leastGain = 1e-7
+
+	// The number of candidates grows by halves between these. The fewest suit
+	// nearly all points in the plane, and the most suit ν = 10 in space.
+	fewCandidates, mostCandidates = 80, 405
 )
 
 // A regression predicts the field at one point from that at earlier ones. Of the
@@ -28,7 +32,8 @@ const (
 type regression struct {
 	*field
 	effort
-	search search
+	search     search
+	candidates int // the last point's number is the first guess for the next
 
 	// For each candidate: its site, and its variance and its covariance with the
 	// target, both given the neighbours chosen so far.
@@ -39,28 +44,22 @@ type regression struct {
 	chosen  []int     // the neighbours, as indices of candidates
 	weights []float64
 	scratch []float64
+	found   []candidate // storage for the search
 }
 
 func newRegression(f *field, e effort) *regression {
-	return &regression{
-		field: f, effort: e, search: search{found: make([]candidate, 0, e.candidates)},
-		variance: make([]float64, e.candidates), covariance: make([]float64, e.candidates),
-		columns: make([]float64, e.neighbours*e.candidates), scratch: make([]float64, e.neighbours),
-	}
+	return &regression{field: f, effort: e, candidates: fewCandidates}
 }
 
 // appendRow appends to a factor the regression of the point with a given rank.
 func (r *regression) appendRow(dst *Factor, rank int) {
-	r.gather(rank)
-	residual := 1 + nugget
-	r.chosen, r.weights = r.chosen[:0], r.weights[:0]
-	for len(r.chosen) < r.neighbours {
-		best, gain := r.mostTelling()
-		if gain <= leastGain*residual || (len(r.chosen) >= fewNeighbours && r.unexplained() < r.slack) {
-			break
-		}
-		r.condition(best)
-		residual -= gain
+	if fewer := r.candidates * 2 / 3; fewer >= fewCandidates && len(r.chosen) < r.mostNeighbours(fewer) {
+		r.candidates = fewer
+	}
+	residual, enough := r.choose(rank)
+	for !enough && r.candidates < mostCandidates {
+		r.candidates = r.candidates * 3 / 2
+		residual, enough = r.choose(rank)
 	}
 	// The weights so far are those of the whitened neighbours, Lᵀ·w.
 	for k := len(r.chosen) - 1; k >= 0; k-- {
@@ -78,10 +77,35 @@ func (r *regression) appendRow(dst *Factor, rank int) {
 	dst.Spreads = append(dst.Spreads, math.Sqrt(max(residual, nugget)))
 }
 
-// gather finds the candidates.
+func (e effort) mostNeighbours(candidates int) int { return int(e.share * float64(candidates)) }
+
+// choose selects neighbours among the present number of candidates. It returns the
+// variance that they leave, and whether they are enough.
+func (r *regression) choose(rank int) (residual float64, enough bool) {
+	r.gather(rank)
+	residual = 1 + nugget
+	for {
+		best, gain := r.mostTelling()
+		if gain <= leastGain*residual || (len(r.chosen) >= fewNeighbours && r.unexplained() < r.slack) {
+			return residual, true
+		}
+		if len(r.chosen) == r.mostNeighbours(r.candidates) {
+			return residual, false
+		}
+		r.condition(best)
+		residual -= gain
+	}
+}
+
+// gather finds the candidates, and starts with no neighbour.
 func (r *regression) gather(rank int) {
+	if n := r.candidates; n > len(r.variance) {
+		r.variance, r.covariance, r.scratch = make([]float64, n), make([]float64, n), make([]float64, n)
+		r.columns, r.found = make([]float64, r.mostNeighbours(n)*n), make([]candidate, n)
+	}
+	r.chosen, r.weights = r.chosen[:0], r.weights[:0]
 	s := &r.search
-	s.target, s.rank, s.found = r.sites[r.order[rank]], int32(rank), s.found[:0]
+	s.target, s.rank, s.found = r.sites[r.order[rank]], int32(rank), r.found[:0:r.candidates]
 	r.tree.search(s, 0, 0)
 	r.nearby = r.nearby[:0]
 	for j, c := range s.found {

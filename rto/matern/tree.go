@@ -5,10 +5,17 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/rtolab/rtolab/internal/numeric/random"
 )
 
 // leafSize is the most sites in a leaf. It is about a search's fewest neighbours.
 const leafSize = 16
+
+// jitter is the most by which a site's squared distances are stretched in choosing
+// the next. Strictly the farthest would be taken in sweeps across a grid or a graded
+// mesh, and a smooth field magnifies errors along such chains, to 400 for ν = 10.
+const jitter = 0.25
 
 // A tree is a k-d tree that orders sites and finds their nearest predecessors.
 // gonum's can do neither: both need a summary of each node's sites.
@@ -19,9 +26,10 @@ type tree struct {
 
 type entry struct {
 	site
-	gap   float64 // squared distance to the nearest site that is already ordered
-	point int32   // its index among the user's points
-	rank  int32   // its place in the order
+	stretch float64 // from 1 to 1 + jitter
+	gap     float64 // stretched squared distance to the nearest site that is already ordered
+	point   int32   // its index among the user's points
+	rank    int32   // its place in the order
 }
 
 type node struct {
@@ -51,8 +59,9 @@ func newTree(ctx context.Context, sites []site) (*tree, error) {
 		leaves *= 2
 	}
 	t := &tree{make([]entry, len(sites)), make([]node, 2*leaves-1)}
+	stream := random.New(0, "matern order", 0)
 	for i, s := range sites {
-		t.entries[i] = entry{site: s, gap: math.Inf(1), point: int32(i), rank: -1}
+		t.entries[i] = entry{site: s, stretch: 1 + jitter*stream.Uniform(), gap: math.Inf(1), point: int32(i), rank: -1}
 	}
 	t.split(ctx, 0, 0, int32(len(sites)))
 	return t, ctx.Err()
@@ -82,9 +91,9 @@ func (t *tree) split(ctx context.Context, k int, from, to int32) {
 	t.split(ctx, 2*k+2, (from+to)/2, to)
 }
 
-// maximin ranks the sites so that each is the farthest from those before it, and
-// returns their points in that order. It also returns the least squared distance
-// between two sites that differ.
+// maximin ranks the sites so that each is about the farthest from those before it,
+// and returns their points in that order. It also returns a lower bound on the
+// squared distance between two sites that differ.
 func (t *tree) maximin(ctx context.Context) (order []int32, least float64, err error) {
 	order, least = make([]int32, 0, len(t.entries)), math.Inf(1)
 	take := func(e *entry) {
@@ -95,7 +104,7 @@ func (t *tree) maximin(ctx context.Context) (order []int32, least float64, err e
 		if len(order)%blockSize == 0 && ctx.Err() != nil {
 			return nil, 0, ctx.Err()
 		}
-		least = e.gap
+		least = e.gap / (1 + 2*jitter)
 		take(e)
 		t.narrowGaps(0, &e.site)
 	}
@@ -127,7 +136,7 @@ func (t *tree) narrowGaps(k int, s *site) {
 	n.farthest = n.from
 	for i := n.from; i < n.to; i++ {
 		e := &t.entries[i]
-		e.gap = min(e.gap, s.squaredDistance(&e.site))
+		e.gap = min(e.gap, e.stretch*s.squaredDistance(&e.site))
 		if e.gap > t.entries[n.farthest].gap {
 			n.farthest = i
 		}

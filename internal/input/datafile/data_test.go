@@ -81,6 +81,19 @@ func TestLabels(t *testing.T) {
 	}
 }
 
+func TestTextThatNeedsCare(t *testing.T) {
+	file := File{name: "d.csv", text: "y,arm\n1,\x1b[32ma\x1b[0m\n2,a\n3,Òåñ\n", guessed: true}
+	data, err := file.Read(Columns{Labels: []string{"arm"}})
+	const want = `{[a Òåñ] [0 0 1]} [d.csv:4: column arm: "Òåñ" was read as Windows-1252`
+	if err != nil || !strings.HasPrefix(fmt.Sprint(data.labels["arm"], data.Notes), want) {
+		t.Errorf("got %+v, %v", data, err)
+	}
+	_, err = parseTable("d.csv", "y,arm\n1,treated\n", Columns{Required: []string{"arm"}})
+	if err == nil || !strings.HasSuffix(err.Error(), "as labels, as in arm == 'treated'") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestMissingValues(t *testing.T) {
 	want := Columns{Required: []string{"x", "y"}, AllowMissing: true}
 	for _, mark := range []string{"", "NA", "N/A", "n.a.", "NaN", "-nan", "null", "None", "-", "—", ".", "?", "<NA>", "#N/A", "#DIV/0!", `\N`} {

@@ -53,9 +53,10 @@ func (c Columns) required() []string {
 type File struct {
 	Digest string // SHA-256 of the file, in hexadecimal
 
-	name  source
-	text  string
-	notes []string
+	name    source
+	text    string
+	notes   []string
+	guessed bool // the encoding; see [textfile.File]
 }
 
 // Open loads a text file, or a sheet of an .xlsx workbook: the one named, or the
@@ -75,7 +76,7 @@ func Open(path, sheet string) (*File, error) {
 	if sheet != "" {
 		return nil, fmt.Errorf("%s: this is a text file, so it has no sheet %s; name a sheet only for an .xlsx file", path, quote(sheet))
 	}
-	return &File{Digest: file.Digest, name: source(path), text: file.Text}, nil
+	return &File{Digest: file.Digest, name: source(path), text: file.Text, guessed: file.Guessed}, nil
 }
 
 // Names returns the names in the line that looks most like a header, or none if
@@ -96,6 +97,9 @@ func (f *File) Read(want Columns) (*Data, error) {
 		return nil, err
 	}
 	data.Digest, data.Notes = f.Digest, slices.Concat(f.notes, data.Notes)
+	if f.guessed {
+		data.Notes = append(data.Notes, data.guessedLabel(want.Labels)...)
+	}
 	return data, nil
 }
 

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,10 +41,31 @@ func (r *labelReader) add(label string) {
 // cleanLabel makes text that looks the same compare the same: an accent may be
 // stored in two ways, and a space in many.
 func cleanLabel(cell string) string {
-	if !strings.ContainsFunc(cell, func(r rune) bool { return r < ' ' || r > '~' }) {
+	if isPlainText(cell) {
 		return cell
 	}
-	return norm.NFC.String(strings.Join(strings.Fields(cell), " "))
+	return norm.NFC.String(strings.Join(strings.Fields(terminalCode.ReplaceAllString(cell, "")), " "))
+}
+
+// terminalCode matches the colours in text that was copied from a terminal.
+var terminalCode = regexp.MustCompile(`\x1b(\[[0-9;]*[A-Za-z])?`)
+
+func isPlainText(cell string) bool {
+	return !strings.ContainsFunc(cell, func(r rune) bool { return r < ' ' || r > '~' })
+}
+
+// guessedLabel returns a note on the first label that depends on the code page.
+func (d *Data) guessedLabel(columns []string) []string {
+	for _, column := range columns {
+		labels := d.labels[column]
+		for level, label := range labels.Levels {
+			if !isPlainText(label) {
+				at := place{d.lines[slices.Index(labels.Index, level)], column}
+				return []string{d.file.note(at, "%s was read as Windows-1252; if it looks wrong, save the file as UTF-8", quote(label))}
+			}
+		}
+	}
+	return nil
 }
 
 func (l Labels) without(rows []int) Labels {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/width"
 )
@@ -188,6 +189,13 @@ func notANumber(cell string) string {
 		return quote(cell) + " is not a number; write one plain number such as 1234.5 or 1.2e-3, without units or thousands separators"
 	}
 	return quote(cell) + " is not a number; correct it, or put # before the line if it is not data"
+}
+
+// isWord reports whether a cell looks like a label, rather than a faulty number.
+func isWord(cell string) bool {
+	first, _ := utf8.DecodeRuneInString(cell)
+	_, err := strconv.ParseFloat(cell, 64) // It takes Inf and NaN.
+	return unicode.IsLetter(first) && err != nil && !isMissing(cell) && !isTotal(cell) && !isValue(cell)
 }
 
 var (

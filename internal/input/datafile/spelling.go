@@ -17,7 +17,7 @@ var plainName = regexp.MustCompile(`^[\pL_](\.?[\pL\p{Nd}\pM_₀-₉])*$`)
 // Spell writes a column's name as a formula would: in back quotes, unless it is
 // a plain name.
 func Spell(name string) string {
-	if plainName.MatchString(name) {
+	if plainName.MatchString(name) && !slices.Contains([]string{"pi", "π", "and", "or", "not", "if"}, name) {
 		return name
 	}
 	return "`" + strings.ReplaceAll(name, "`", "``") + "`"

@@ -119,6 +119,10 @@ func (r *tableReader) add(line int, row []string) error {
 		if err != nil && len(r.lines) == 0 && r.line > 0 && !slices.ContainsFunc(row, isValue) && len(filled(row)) > 0 {
 			return fmt.Errorf("%w (if the row holds units, put # before it)", err)
 		}
+		if err != nil && len(r.lines) == 0 && isWord(row[col.index]) && slices.ContainsFunc(row, isValue) {
+			return r.file.errorf(place{line, col.name}, "%s is text, but the column is used as numbers; correct it, or use the column as labels, as in %s == '%.40s'",
+				quote(row[col.index]), Spell(col.name), cleanLabel(row[col.index]))
+		}
 		if err != nil {
 			return err
 		}
