@@ -6,6 +6,7 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/models/ellipticmodel"
 	"github.com/rtolab/rtolab/stages/internal/models/formulamodel"
 	"github.com/rtolab/rtolab/stages/internal/models/heatmodel"
+	"github.com/rtolab/rtolab/stages/internal/models/odemodel"
 	"github.com/rtolab/rtolab/stages/internal/models/poissonmodel"
 	"github.com/rtolab/rtolab/stages/internal/models/toymodel"
 	"github.com/rtolab/rtolab/stages/internal/models/umbridgemodel"
@@ -28,6 +29,7 @@ func builtinCatalogue() experiment.Catalogue {
 			poissonmodel.Kind,
 			toymodel.Kind,
 			formulamodel.Kind,
+			odemodel.Kind,
 			umbridgemodel.Kind,
 		},
 		Samplers: []draw.Kind{

@@ -3,7 +3,6 @@ package formulamodel
 
 import (
 	"context"
-	"slices"
 
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/solvers/formula"
@@ -21,37 +20,26 @@ func (s *settings) Inputs(parameters []string) ([]model.Input, error) {
 	if s.Expression == "" {
 		return nil, model.Invalidf("expression", `missing; give one, as in expression = "b1*(1 - exp(-b2*x))"`)
 	}
-	if _, err := formula.Parse(s.Expression); err != nil {
+	e, err := formula.Parse(s.Expression)
+	if err != nil {
 		return nil, &model.Invalid{Key: "expression", Err: err}
 	}
 	if len(parameters) == 0 {
-		return nil, model.Invalidf("expression", `say which of its names are parameters, as in names = ["b1", "b2"] under [prior]`)
+		return nil, model.Invalidf("expression", "%s", NoParameters)
 	}
-	var inputs []model.Input
-	for _, name := range s.Uses() {
-		if !slices.Contains(parameters, name) {
-			inputs = append(inputs, model.Input{Name: name, Optional: true})
-		}
-	}
-	return inputs, nil
+	return Inputs(parameters, e), nil
 }
 
-func (s *settings) Uses() (names []string) {
-	if e, err := formula.Parse(s.Expression); err == nil {
-		for _, v := range e.Variables() {
-			names = append(names, v.Name)
-		}
+func (s *settings) Uses() []string {
+	e, err := formula.Parse(s.Expression)
+	if err != nil {
+		return nil
 	}
-	return names
+	return Names(e)
 }
 
 // Identity gives the formula one spelling.
-func (s *settings) Identity() model.Settings {
-	if e, err := formula.Parse(s.Expression); err == nil {
-		return &settings{e.String()}
-	}
-	return s
-}
+func (s *settings) Identity() model.Settings { return &settings{Canonical(s.Expression)} }
 
 func (s *settings) Check(d model.Design) error {
 	if _, err := s.Open(context.Background(), d); err != nil {
@@ -65,15 +53,14 @@ func (s *settings) Open(_ context.Context, d model.Design) (rto.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	var parameters []string
-	for _, p := range d.Parameters {
-		parameters = append(parameters, p.Name)
+	b, err := Binding(d, e)
+	if err != nil {
+		return nil, err
 	}
-	var columns []formula.Column
-	for _, c := range d.Inputs {
-		columns = append(columns, formula.Column{Name: c.Name, Values: c.Values})
-	}
-	return formula.New(e, parameters, columns, len(d.Y))
+	return b.Bind(e)
 }
 
-func (*settings) Cost(rows int) model.Cost { return model.Cost{Seconds: 2e-8 * float64(rows+10)} }
+// Cost allows 20 ns for a row, and as much again for each ten names.
+func (s *settings) Cost(rows int) model.Cost {
+	return model.Cost{Seconds: 2e-8 * float64(rows+10) * float64(1+len(s.Uses())/10)}
+}
