@@ -59,7 +59,7 @@ func logWeights(draws []pilotDraw) []float64 {
 // chain as a/(2 − a), which holds if every state is left with the probability a.
 // The acceptance rate a is E min(w, w′)/E w. Unlike 1/Σw², a small sample
 // estimates it well. The formula flatters uneven weights, so gains are
-// understated: on the heat problem it predicts 1.9 where 2.8 is measured.
+// understated: on the heat problem it predicts 1.85 where 2.8 is measured.
 func efficiency(draws []pilotDraw) float64 {
 	weights := logWeights(draws)
 	slices.Sort(weights)

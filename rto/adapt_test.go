@@ -95,11 +95,12 @@ func TestAnAdaptationThatDoesNotFitIsRefused(t *testing.T) {
 	c := samplertest.Linear(t, 2, 2)
 	subspace, axis := samplertest.Must(rto.NewSubspace(c.Problem, c.Mode))(t), [][]float64{{1}}
 	for name, a := range map[string]rto.Adaptation{
-		"short basis":  {Basis: axis},
-		"no mean":      {Basis: subspace.Phi[:1], Axes: axis, SD: []float64{1}},
-		"no spread":    {Basis: subspace.Phi[:1], Axes: axis, SD: []float64{0}, Mean: []float64{0}},
-		"no number":    {Basis: subspace.Phi[:1], Axes: axis, SD: []float64{1}, Mean: []float64{math.NaN()}},
-		"another rank": {Basis: subspace.Phi, Slope: [][]float64{{1, 1}, {1, 1}, {1, 1}}, Guess: [][]float64{{1}, {1}, {1}}},
+		"short basis":   {Basis: axis},
+		"another basis": {Basis: subspace.Phi[1:]},
+		"no mean":       {Basis: subspace.Phi[:1], Axes: axis, SD: []float64{1}},
+		"no spread":     {Basis: subspace.Phi[:1], Axes: axis, SD: []float64{0}, Mean: []float64{0}},
+		"no number":     {Basis: subspace.Phi[:1], Axes: axis, SD: []float64{1}, Mean: []float64{math.NaN()}},
+		"another rank":  {Basis: subspace.Phi, Slope: [][]float64{{1, 1}, {1, 1}, {1, 1}}, Guess: [][]float64{{1}, {1}, {1}}},
 	} {
 		if _, err := rto.NewProposer(c.Problem, c.Mode, subspace, rto.ProposerOptions{Adaptation: &a}); err == nil {
 			t.Errorf("%s is accepted", name)

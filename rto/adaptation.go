@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/rtolab/rtolab/internal/numeric/random"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
@@ -43,7 +45,8 @@ type Adaptation struct {
 // adapted is an Adaptation at work in one proposer.
 type adapted struct {
 	*Adaptation
-	basis, axes, slope, guess []float64 // the same, row major
+	beyond             []float64 // the part of the basis that the subspace leaves out
+	axes, slope, guess []float64 // row major, as beyond is
 
 	features        []float64 // (1, η)
 	eta             []float64
@@ -52,37 +55,43 @@ type adapted struct {
 }
 
 // newAdapted returns nil if there is nothing to adapt.
-func newAdapted(a *Adaptation, n, rank int) (*adapted, error) {
+func newAdapted(a *Adaptation, subspace *Subspace, n int) (*adapted, error) {
 	if a == nil || len(a.Basis) == 0 {
 		return nil, nil
 	}
 	k := len(a.Basis)
-	q, axes, terms := min(k, rank), min(len(a.Axes), 1)*k, min(len(a.Slope), 1)*(k+1)
+	q, axes, terms := min(k, subspace.Rank()), min(len(a.Axes), 1)*k, min(len(a.Slope), 1)*(k+1)
 	s := &adapted{
 		Adaptation: a,
-		basis:      slices.Concat(a.Basis...), axes: slices.Concat(a.Axes...),
+		beyond:     slices.Concat(a.Basis[q:]...), axes: slices.Concat(a.Axes...),
 		slope: slices.Concat(a.Slope...), guess: slices.Concat(a.Guess...),
 		features: make([]float64, k+1), derivative: make([]float64, q*k), centred: make([]float64, k), scores: make([]float64, k),
 	}
 	s.features[0], s.eta = 1, s.features[1:]
 	switch {
 	case !allOfLength(a.Basis, k, n) || !allOfLength(a.Axes, axes, k) || len(a.Mean) != axes || len(a.SD) != axes,
+		!slices.EqualFunc(a.Basis[:q], subspace.Phi[:q], sameVector),
 		!allOfLength(a.Slope, terms, q*k) || !allOfLength(a.Guess, terms, q):
 		return nil, errors.New("the adaptation is not of this problem and subspace; adapt again")
-	case slices.ContainsFunc([][]float64{s.basis, s.axes, s.slope, s.guess, a.Mean, a.SD}, func(x []float64) bool { return !vec.Finite(x) }),
+	case slices.ContainsFunc([][]float64{s.beyond, s.axes, s.slope, s.guess, a.Mean, a.SD}, func(x []float64) bool { return !vec.Finite(x) }),
 		axes > 0 && slices.Min(a.SD) <= 0:
 		return nil, errors.New("the adaptation needs finite values and positive standard deviations")
 	}
 	return s, nil
 }
 
-// project sets η from ξ.
-func (a *adapted) project(xi []float64) { vec.DotRows(a.eta, a.basis, len(xi), xi) }
+// sameVector allows for an SVD that was taken again, on another machine.
+func sameVector(x, y []float64) bool { return floats.EqualApprox(x, y, 1e-6) }
 
-// tilt turns a standard normal ξ into a draw of the reference distribution, and
-// sets η.
-func (a *adapted) tilt(xi []float64, stream *random.Stream) {
-	a.project(xi)
+// project sets η from ξ, whose coordinates in the subspace are ξ_r.
+func (a *adapted) project(xiR, xi []float64) {
+	q := copy(a.eta, xiR)
+	vec.DotRows(a.eta[q:], a.beyond, len(xi), xi)
+}
+
+// tilt turns the projected standard normal ξ into a draw of the reference
+// distribution. Within the subspace, only ξ_r needs to change.
+func (a *adapted) tilt(xiR, xi []float64, stream *random.Stream) {
 	if len(a.SD) == 0 || stream.Uniform() < plainShare {
 		return
 	}
@@ -94,7 +103,10 @@ func (a *adapted) tilt(xi []float64, stream *random.Stream) {
 	change := a.centred
 	vec.AddRows(change, a.Mean, a.axes, k, a.scores)
 	vec.Axpy(a.eta, 1, change)
-	vec.AddRows(xi, xi, a.basis, len(xi), change)
+	q := copy(xiR, a.eta)
+	if q < k {
+		vec.AddRows(xi, xi, a.beyond, len(xi), change[q:])
+	}
 }
 
 // logRatio returns the log of the reference density at η over the standard

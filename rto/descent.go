@@ -36,7 +36,7 @@ type descent struct {
 func newDescent(p *Problem, options ModeOptions) *descent {
 	n, m := p.Dims()
 	return &descent{
-		options: options, e: p.NewEvaluator(), linear: newLinearModel(p, options.MatrixFree),
+		options: options.settled(p), e: p.NewEvaluator(), linear: newLinearModel(p, options.MatrixFree),
 		v: make([]float64, n), g: make([]float64, m), previous: make([]float64, n),
 		full: newModeStep(n, m), damped: newModeStep(n, m), pull: newModeStep(n, m),
 		trial: make([]float64, n), best: make([]float64, n), correction: make([]float64, n), miss: make([]float64, m),
@@ -60,9 +60,9 @@ func (d *descent) run(start []float64, enough func() bool) (*Mode, error) {
 		switch {
 		case enough != nil && enough():
 			return nil, nil
-		case d.full.distance() <= d.options.tolerance():
+		case d.full.distance() <= d.options.Tolerance:
 			return d.finish(Converged, iteration)
-		case iteration == d.options.maxIterations():
+		case iteration == d.options.MaxIterations:
 			return d.finish(IterationLimit, iteration)
 		}
 		switch moved, err := d.advance(); {
@@ -85,7 +85,7 @@ func (d *descent) polish() error {
 	const maxSteps = 10 // enough to gain three digits at the rate ½
 	for range maxSteps {
 		before := d.full.distance()
-		if before <= d.options.tolerance() {
+		if before <= d.options.Tolerance {
 			break
 		}
 		copy(d.previous, d.v)

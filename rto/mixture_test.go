@@ -105,6 +105,16 @@ func TestRightOrWarned(t *testing.T) {
 	}
 }
 
+// Beyond the kink the data's two terms cancel in the map, so proposals all but
+// never go there, though 6% of the posterior does.
+func TestAHeavyTailIsWarnedOf(t *testing.T) {
+	f := fit{"abs(a - x)", 0.108, []string{"a"}, prior.Transform{normal(0, 1)}}
+	got := f.sample(t, f.problem([]float64{0.587, 0.945}, []float64{0.139, 0.024}), rto.SampleOptions{})
+	if !slices.Contains(got.Warnings, rto.UnevenWeights) {
+		t.Errorf("with an ESS of %.0f, the warnings are %q", got.ESS, got.Warnings)
+	}
+}
+
 // quadrature applies the midpoint rule on [−6, 6].
 func quadrature(p *rto.Problem) (mean, sd, logEvidence float64) {
 	const cells = 20000

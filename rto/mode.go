@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/rtolab/rtolab/internal/numeric/newton"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
@@ -24,7 +25,7 @@ type Mode struct {
 // ModeOptions steers [FindMode]. The zero value is a good choice.
 type ModeOptions struct {
 	Start         []float64 // the parameters u to start from; nil for the prior mean
-	Tolerance     float64   // on [Mode.Distance]; zero for 1e-6
+	Tolerance     float64   // on [Mode.Distance]; zero for 1e-6; raised for a [Rough] model
 	MaxIterations int       // zero for 500
 	// MatrixFree takes the steps by conjugate gradients, so that the m×n
 	// Jacobian is never stored.
@@ -56,8 +57,13 @@ func (o ModeOptions) whitenedStart(p *Problem) ([]float64, error) {
 	return p.Whiten(o.Start), nil
 }
 
-func (o ModeOptions) tolerance() float64 { return cmp.Or(o.Tolerance, 1e-6) }
-func (o ModeOptions) maxIterations() int { return cmp.Or(o.MaxIterations, 500) }
+// settled returns the options with their defaults, and with a tolerance that the
+// noise in the model's output lets a search meet.
+func (o ModeOptions) settled(p *Problem) ModeOptions {
+	o.Tolerance = p.Roughness().ModeTolerance(cmp.Or(o.Tolerance, newton.DefaultTolerance))
+	o.MaxIterations = cmp.Or(o.MaxIterations, 500)
+	return o
+}
 
 // cost is the negative log posterior, up to a constant.
 func cost(v, g []float64) float64 { return (vec.Dot(v, v) + vec.Dot(g, g)) / 2 }

@@ -76,7 +76,7 @@ func (p *Posterior) correct(problem *Problem, reference float64, seed uint64) {
 	}
 	p.Masses = ModeMasses(logWeights, components, len(p.Search.Peaks))
 	p.Misfit, p.LogEvidence = best.Misfit(), problem.LogEvidence(logWeights)
-	p.Warnings = p.warnings()
+	p.Warnings = p.warnings(problem.Roughness())
 }
 
 // A Warning is a sign that a [Posterior] should not be trusted, or not be
@@ -85,7 +85,8 @@ type Warning int
 
 // The warnings, in the order in which to deal with them.
 const (
-	PoorFit Warning = iota
+	NoisyModel Warning = iota
+	PoorFit
 	PriorConflict
 	UnfinishedSearch
 	IncompleteSearch
@@ -97,6 +98,7 @@ const (
 
 func (w Warning) String() string {
 	return [...]string{
+		NoisyModel:       "the model's output has too much numerical noise for data this precise; tighten its solver, or write more digits",
 		PoorFit:          "the model misses the data by more than the noise explains; check the model, the noise level and the prior's bounds",
 		PriorConflict:    "the data call for parameters that the prior all but rules out; check its units, or widen it",
 		UnfinishedSearch: "the search stopped short of the best mode, perhaps at a kink or at the edge of the model's domain; check the derivatives, or give a closer start",
@@ -108,16 +110,17 @@ func (w Warning) String() string {
 	}[w]
 }
 
-func (p *Posterior) warnings() (warnings []Warning) {
+func (p *Posterior) warnings(roughness *Roughness) (warnings []Warning) {
 	const (
 		realMass = 0.01 // of the other modes together: enough to move a 99% interval
-		// The heat problem keeps a twentieth of its draws at the threshold 1, where
-		// its weights begin to have too heavy a tail for errors to be estimated.
+		// Half of what the heat problem keeps at the threshold 1, where R-hat is
+		// already 1.09 after 2500 draws.
 		leastShare = 0.05
 		leastESS   = 100 // for a mean that is good to a tenth of the sd
 	)
 	draws, best := float64(len(p.Records)), p.Search.Peaks[0].Mode
 	for warning, applies := range [...]bool{
+		NoisyModel:       roughness.Warning() != "",
 		PoorFit:          p.Misfit.Implausible() && !p.Misfit.BlamesPrior(),
 		PriorConflict:    p.Misfit.Implausible() && p.Misfit.BlamesPrior(),
 		UnfinishedSearch: best.Status != Converged && best.Distance > sameMode,
@@ -125,11 +128,22 @@ func (p *Posterior) warnings() (warnings []Warning) {
 		SeveralModes:     slices.Max(p.Masses) < 1-realMass,
 		FailedSolves:     p.Failed > 0,
 		ReversedMap:      p.Reversed > 0,
-		UnevenWeights:    !(p.ESS >= max(leastShare*draws, min(leastESS, draws/2))),
+		UnevenWeights:    !(p.ESS >= max(leastShare*draws, min(leastESS, draws/2))) || heavyTailed(p.Weights),
 	} {
 		if applies {
 			warnings = append(warnings, Warning(warning))
 		}
 	}
 	return warnings
+}
+
+// heavyTailed reports whether the largest of weights that sum to one is several
+// times their mean, and alone makes a quarter of their variance. That share tends
+// to zero if the variance is finite; on the heat problem it is about a tenth.
+// Package diagnostics has the Pareto k, which is a finer test.
+func heavyTailed(weights []float64) bool {
+	const several, largestShare = 5, 0.25
+	mean := 1 / float64(len(weights))
+	excess := slices.Max(weights) - mean
+	return excess > several*mean && excess*excess > largestShare*(floats.Dot(weights, weights)-mean)
 }

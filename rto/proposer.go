@@ -9,13 +9,12 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/newton"
 	"github.com/rtolab/rtolab/internal/numeric/random"
-	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // ProposerOptions steers the solve of each proposal. The zero value is a good
 // choice for a model whose derivatives are cheap.
 type ProposerOptions struct {
-	Tolerance     float64 // on ‖Θ − ξ_r‖; zero for 1e-6
+	Tolerance     float64 // on ‖Θ − ξ_r‖; zero for 1e-6; raised for a [Rough] model
 	MaxIterations int     // zero for 100
 	// Broyden replaces Newton's method by secant updates of the MAP point's
 	// linearization. It takes more evaluations of F but only one Jacobian, for
@@ -46,15 +45,16 @@ func NewProposer(p *Problem, mode *Mode, subspace *Subspace, options ProposerOpt
 	if len(mode.V) != n || !subspace.fits(n, m) {
 		return nil, fmt.Errorf("the mode or the subspace is not of this problem, which has %d parameters and %d observations", n, m)
 	}
+	tolerance := p.Roughness().SolveTolerance(cmp.Or(options.Tolerance, newton.DefaultTolerance))
 	s := &Proposer{
-		system: newReduced(p, subspace), solver: newton.New(r, options.Tolerance, options.MaxIterations),
+		system: newReduced(p, subspace), solver: newton.New(r, tolerance, options.MaxIterations),
 		xi: make([]float64, n), vr: make([]float64, r),
 	}
 	if options.Broyden {
 		s.solver.UseBroyden(s.system.shrink) // ∇Θ = (Λ² + I)^(1/2) at the MAP point
 	}
 	var err error
-	if s.adapted, err = newAdapted(options.Adaptation, n, r); err != nil {
+	if s.adapted, err = newAdapted(options.Adaptation, subspace, n); err != nil {
 		return nil, err
 	}
 	if s.modeLogWeight, err = s.LogWeight(mode.V); err != nil {
@@ -78,8 +78,9 @@ func (s *Proposer) Propose(u, f []float64, seed uint64, index int) (Proposal, er
 
 func (s *Proposer) propose(u, f []float64, stream *random.Stream) (Proposal, error) {
 	stream.Normals(s.xi)
+	s.project(s.xi)
 	if s.adapted != nil {
-		s.adapted.tilt(s.xi, stream)
+		s.adapted.tilt(s.system.xiR, s.xi, stream)
 	}
 	return s.solve(u, f, s.xi)
 }
@@ -90,17 +91,22 @@ func (s *Proposer) Transport(u, f, xi []float64) (Proposal, error) {
 	if err := cmp.Or(length.Outputs(u, f, len(s.xi), len(s.system.e.F)), length.Check("xi", xi, len(s.xi))); err != nil {
 		return Proposal{}, err
 	}
-	if s.adapted != nil {
-		s.adapted.project(xi)
-	}
+	s.project(xi)
 	return s.solve(u, f, xi)
 }
 
-// solve needs any adaptation to have its η from ξ.
+func (s *Proposer) project(xi []float64) {
+	s.system.project(xi)
+	if s.adapted != nil {
+		s.adapted.project(s.system.xiR, xi)
+	}
+}
+
+// solve needs ξ to have been projected.
 func (s *Proposer) solve(u, f, xi []float64) (Proposal, error) {
 	sys := s.system
 	sys.e.Counts = Counts{}
-	sys.split(xi)
+	sys.begin(xi)
 	// Start where the linearized model has its root, unless a pilot knows better.
 	for i, shrink := range sys.shrink {
 		s.vr[i] = s.modeR[i] + shrink*(sys.xiR[i]-s.modeTheta[i])
@@ -131,7 +137,8 @@ func (s *Proposer) LogWeight(v []float64) (float64, error) {
 		return 0, err
 	}
 	sys := s.system
-	sys.split(v)
+	s.project(v)
+	sys.begin(v)
 	copy(s.vr, sys.xiR)
 	logDet, _, err := s.solver.LogDet(sys, s.vr)
 	if err != nil {
@@ -139,9 +146,7 @@ func (s *Proposer) LogWeight(v []float64) (float64, error) {
 	}
 	if s.adapted != nil {
 		// The draw that leads to v is Θ within the subspace, and v beyond it.
-		vec.Axpby(sys.shift, 1, sys.theta, -1, s.vr)
-		vec.AddRows(s.xi, v, sys.phi, len(v), sys.shift)
-		s.adapted.project(s.xi)
+		copy(s.adapted.eta, sys.theta)
 	}
 	return s.logWeight(logDet), nil
 }

@@ -55,11 +55,16 @@ func newReduced(p *Problem, s *Subspace) *reduced {
 	return sys
 }
 
-// split fixes the system of the reference draw ξ.
-func (s *reduced) split(xi []float64) {
+// project sets ξ_r from the reference draw ξ. The caller may then change ξ_r, and
+// the part of ξ beyond the subspace.
+func (s *reduced) project(xi []float64) {
 	vec.DotRows(s.xiR, s.phi, len(xi), xi)
-	s.e.problem.Unwhiten(s.base, xi)
 	copy(s.baseR, s.xiR)
+}
+
+// begin fixes the part of v beyond the subspace, as that of the projected ξ.
+func (s *reduced) begin(xi []float64) {
+	s.e.problem.Unwhiten(s.base, xi)
 	s.anchored = false
 }
 

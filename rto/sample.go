@@ -25,7 +25,7 @@ type SampleOptions struct {
 	// Threshold is the least singular value that the subspace keeps. With zero
 	// it keeps all.
 	Threshold float64
-	Proposer  ProposerOptions
+	Proposer  ProposerOptions // of every mode
 	// Adapt spends a pilot at each mode that matters, as in [Adapt].
 	Adapt bool
 }

@@ -11,7 +11,7 @@ import (
 
 const (
 	// screened is how many points are evaluated for each start that is chosen by
-	// its cost. They cost about a fifth of what the descents do.
+	// its cost. They cost about a tenth of what the descents do.
 	screened = 8
 	// stratified is how many leading parameters are stratified. The rest are
 	// plain draws, so that a design's storage does not grow with a mesh.

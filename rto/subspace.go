@@ -122,7 +122,7 @@ func decompose(a *mat.Dense) (*Subspace, error) {
 // with one power iteration). It doubles its sketch until ten values fall below
 // the threshold. A threshold of zero means the numerical rank.
 func RandomizedSubspace(ctx context.Context, p *Problem, mode *Mode, threshold float64, seed uint64) (*Subspace, error) {
-	const oversampling = 10 // Halko, Martinsson and Tropp find 5 or 10 to be enough
+	const oversampling = 10 // the chance of missing a direction falls faster than e⁻¹⁰
 	n, m := p.Dims()
 	e := p.WithContext(ctx).NewEvaluator()
 	if err := e.Evaluate(mode.V); err != nil {

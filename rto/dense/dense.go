@@ -7,6 +7,7 @@
 package dense
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -45,8 +46,9 @@ func New(p *rto.Problem, mode *rto.Mode, options Options) (*Sampler, error) {
 	if err != nil {
 		return nil, fmt.Errorf("at the MAP point: %w", err)
 	}
+	tolerance := p.Roughness().SolveTolerance(cmp.Or(options.Tolerance, newton.DefaultTolerance))
 	s := &Sampler{
-		system: sys, solver: newton.New(n, options.Tolerance, options.MaxIterations),
+		system: sys, solver: newton.New(n, tolerance, options.MaxIterations),
 		eta: make([]float64, m+n), v: make([]float64, n), r: make([]float64, n), modeV: slices.Clone(mode.V),
 	}
 	if s.modeLogWeight, s.modeNegative, err = s.weigh(mode.V); err != nil {

@@ -78,8 +78,9 @@ func New(p *rto.Problem, mode *rto.Mode, options Options) (*Sampler, error) {
 	if err := sys.linearize(mode.V); err != nil {
 		return nil, fmt.Errorf("at the MAP point: %w", err)
 	}
+	tolerance := p.Roughness().SolveTolerance(cmp.Or(options.Tolerance, newton.DefaultTolerance))
 	return &Sampler{
-		system: sys, solver: newton.New(n, options.Tolerance, options.MaxIterations),
+		system: sys, solver: newton.New(n, tolerance, options.MaxIterations),
 		gamma: options.Gamma, rho: cmp.Or(options.Rho, 1-options.Gamma),
 		v: make([]float64, n), r: make([]float64, n),
 		modeV: slices.Clone(mode.V), modeH: slices.Clone(sys.h), modeQt: slices.Clone(sys.qt),

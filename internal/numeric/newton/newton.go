@@ -14,6 +14,10 @@ import (
 // ErrUndefined is rto.ErrUndefined.
 var ErrUndefined = errors.New("the model is not finite at this point")
 
+// DefaultTolerance is in posterior standard deviations. It is far below any Monte
+// Carlo error, and above the rounding in a model whose noise is 1e-9 of its size.
+const DefaultTolerance = 1e-6
+
 // A System is a map r from ℝⁿ to ℝⁿ. Its methods return [ErrUndefined] where it
 // has no value; any other error ends the solve.
 type System interface {
@@ -60,7 +64,7 @@ type Solver struct {
 // and 100 iterations.
 func New(n int, tolerance float64, maxIterations int) *Solver {
 	if tolerance == 0 {
-		tolerance = 1e-6
+		tolerance = DefaultTolerance
 	}
 	if maxIterations == 0 {
 		maxIterations = 100
