@@ -59,6 +59,13 @@ func (c *composed) WithContext(ctx context.Context) rto.Model {
 	return &composed{inner.WithContext(ctx).(rto.Differentiable), c.transform, c.scratch}
 }
 
+func (c *composed) Roughness() *rto.Roughness {
+	if inner, ok := c.inner.(rto.Rough); ok {
+		return inner.Roughness()
+	}
+	return nil
+}
+
 func (c *composed) Evaluate(y, z []float64) error {
 	if err := length.Check("z", z, len(c.transform)); err != nil {
 		return err
