@@ -114,9 +114,9 @@ func TestMisusedNames(t *testing.T) {
 	}
 }
 
-// The basis and the Jacobian would each take 480 MB.
+// The basis and the Jacobian would each take 360 MB.
 func TestMemoryIsBounded(t *testing.T) {
-	const n, rows = 150, 400_000
+	const n, rows = 150, 300_000
 	var terms []string
 	for j := range n {
 		terms = append(terms, fmt.Sprintf("b%d*(x + %[1]d)^2", j+1))

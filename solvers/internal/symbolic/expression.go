@@ -7,12 +7,7 @@
 // [Jacobian] takes products with the derivatives.
 package symbolic
 
-import (
-	"math"
-	"slices"
-	"strconv"
-	"strings"
-)
+import "unicode"
 
 // An Expression is a parsed formula.
 type Expression struct {
@@ -72,126 +67,57 @@ func (e *Expression) Name() (string, bool) {
 	return e.root.name, true
 }
 
-// String returns the canonical form of e.
-func (e *Expression) String() string {
-	var b strings.Builder
-	e.root.write(&b, orLevel)
-	return b.String()
-}
-
-// The levels of the grammar, from the loosest to the tightest.
+// The limits of an expression.
 const (
-	orLevel = iota
-	andLevel
-	notLevel
-	comparisonLevel
-	sumLevel
-	productLevel
-	signLevel
-	operandLevel
+	maxLength = 10000 // characters other than spaces
+	maxDepth  = 100   // brackets, signs and powers within one another
 )
 
-func (op operation) level() int {
-	switch {
-	case op == opOr:
-		return orLevel
-	case op == opAnd:
-		return andLevel
-	case op == opNot:
-		return notLevel
-	case op.compares():
-		return comparisonLevel
-	case op == opAdd, op == opSubtract:
-		return sumLevel
-	case op == opMultiply, op == opDivide:
-		return productLevel
-	case op == opNegate, op == opPower:
-		return signLevel
-	}
-	return operandLevel
-}
-
-// write writes t, in brackets if it binds more loosely than least.
-func (t *term) write(b *strings.Builder, least int) {
-	level := t.op.level()
-	if level < least {
-		b.WriteString("(")
-		defer b.WriteString(")")
-	}
-	switch {
-	case t.op < 0:
-		b.WriteString(t.leaf())
-	case t.op == opNot:
-		// Without brackets, not -x would subtract x from a variable named not.
-		b.WriteString("not (")
-		t.operands[0].write(b, orLevel)
-		b.WriteString(")")
-	case t.op == opNegate:
-		b.WriteString("-")
-		t.operands[0].write(b, signLevel)
-	case t.op == opPower:
-		t.operands[0].write(b, operandLevel)
-		b.WriteString("^")
-		t.operands[1].write(b, signLevel)
-	case level == operandLevel:
-		separator := operations[t.op].name + "("
-		for _, operand := range t.operands {
-			b.WriteString(separator)
-			operand.write(b, orLevel)
-			separator = ", "
+// Parse reads an expression. Any error is an [*Error].
+func Parse(text string) (*Expression, error) {
+	e := &Expression{text: text}
+	length := 0
+	for i, r := range []rune(text) {
+		if !unicode.IsSpace(r) {
+			length++
 		}
-		b.WriteString(")")
-	default:
-		symbol, left := operations[t.op].name, level
-		if level < productLevel {
-			symbol = " " + symbol + " "
+		if length > maxLength {
+			return nil, e.ErrorAt(i+1, "the expression is longer than %d characters", maxLength)
 		}
-		if t.op.compares() {
-			left = sumLevel
+	}
+	tokens, err := e.scan()
+	if err != nil {
+		return nil, err
+	}
+	p := parser{Expression: e, tokens: tokens}
+	if e.root, err = p.either(); err != nil {
+		return nil, err
+	}
+	if p.tokens[0].kind != endToken {
+		return nil, p.stray()
+	}
+	if err := e.pairLabels(e.root); err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+// pairLabels checks that each label in t is compared with a variable, which it
+// marks as text.
+func (e *Expression) pairLabels(t *term) error {
+	if t.op == opLabel {
+		return e.ErrorAt(t.position, "a label can only be compared with a text column, by == or !=; for a column of this name, write %s", Quote(t.label))
+	}
+	for k, operand := range t.operands {
+		if operand.op == opLabel && (t.op == opEqual || t.op == opUnequal) {
+			if other := t.operands[1-k]; other.op == opVariable && !other.subscripted {
+				other.text = true
+				continue
+			}
 		}
-		t.operands[0].write(b, left)
-		b.WriteString(symbol)
-		t.operands[1].write(b, level+1)
+		if err := e.pairLabels(operand); err != nil {
+			return err
+		}
 	}
-}
-
-func (t *term) leaf() string {
-	switch {
-	case t.op == opLabel:
-		return quoteLabel(t.label)
-	case t.subscripted:
-		return Subscript(t.name, t.label)
-	case t.op == opVariable:
-		return Quote(t.name)
-	case t.value == math.Pi:
-		return "pi"
-	}
-	return strconv.FormatFloat(t.value, 'g', -1, 64)
-}
-
-// Quote returns a name as a formula would write it.
-func Quote(name string) string {
-	text := []rune(name)
-	reserved := isPi(name) || slices.Contains([]string{"and", "or", "not", "if"}, name)
-	if startsName(peek(text, 0)) && nameEnd(text, 0) == len(text) && !reserved {
-		return name
-	}
-	return enclose(name, "`")
-}
-
-// Subscript returns one entry of a parameter as a formula would write it.
-func Subscript(name, label string) string {
-	if text := []rune(label); label == "" || nameEnd(text, 0) < len(text) {
-		label = quoteLabel(label)
-	}
-	if isFunction(name) {
-		return enclose(name, "`") + "[" + label + "]"
-	}
-	return Quote(name) + "[" + label + "]"
-}
-
-func quoteLabel(label string) string { return enclose(label, "'") }
-
-func enclose(text, quote string) string {
-	return quote + strings.ReplaceAll(text, quote, quote+quote) + quote
+	return nil
 }

@@ -1,6 +1,10 @@
 package symbolic
 
-import "math"
+import (
+	"math"
+	"slices"
+	"strings"
+)
 
 // An operation is an index into operations, or one of the leaves.
 type operation int
@@ -161,4 +165,21 @@ func (op operation) at(a, b float64) float64 {
 		return d.unary(a)
 	}
 	return d.binary(a, b)
+}
+
+// function looks a function up by its name, or by NumPy's or a textbook's.
+func function(name string) (operation, bool) {
+	if name == "ln" {
+		return opLog, true
+	}
+	if rest, ok := strings.CutPrefix(name, "arc"); ok {
+		name = "a" + rest
+	}
+	i := slices.IndexFunc(operations[opIf:], func(d definition) bool { return d.name == name })
+	return opIf + operation(i), i >= 0
+}
+
+func isFunction(name string) bool {
+	_, ok := function(name)
+	return ok
 }

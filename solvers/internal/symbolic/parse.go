@@ -3,64 +3,7 @@ package symbolic
 import (
 	"math"
 	"slices"
-	"strings"
-	"unicode"
 )
-
-// The limits of an expression.
-const (
-	maxLength = 10000 // characters other than spaces
-	maxDepth  = 100   // brackets, signs and powers within one another
-)
-
-// Parse reads an expression. Any error is an [*Error].
-func Parse(text string) (*Expression, error) {
-	e := &Expression{text: text}
-	length := 0
-	for i, r := range []rune(text) {
-		if !unicode.IsSpace(r) {
-			length++
-		}
-		if length > maxLength {
-			return nil, e.ErrorAt(i+1, "the expression is longer than %d characters", maxLength)
-		}
-	}
-	tokens, err := e.scan()
-	if err != nil {
-		return nil, err
-	}
-	p := parser{Expression: e, tokens: tokens}
-	if e.root, err = p.either(); err != nil {
-		return nil, err
-	}
-	if p.tokens[0].kind != endToken {
-		return nil, p.stray()
-	}
-	if err := e.pairLabels(e.root); err != nil {
-		return nil, err
-	}
-	return e, nil
-}
-
-// pairLabels checks that each label in t is compared with a variable, which it
-// marks as text.
-func (e *Expression) pairLabels(t *term) error {
-	if t.op == opLabel {
-		return e.ErrorAt(t.position, "a label can only be compared with a text column, by == or !=; for a column of this name, write %s", Quote(t.label))
-	}
-	for k, operand := range t.operands {
-		if operand.op == opLabel && (t.op == opEqual || t.op == opUnequal) {
-			if other := t.operands[1-k]; other.op == opVariable && !other.subscripted {
-				other.text = true
-				continue
-			}
-		}
-		if err := e.pairLabels(operand); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 // A parser descends the grammar
 //
@@ -234,21 +177,4 @@ func (p *parser) close(open token) error {
 		return p.ErrorAt(open.position, "this ( is never closed")
 	}
 	return p.stray()
-}
-
-// function looks a function up by its name, or by NumPy's or a textbook's.
-func function(name string) (operation, bool) {
-	if name == "ln" {
-		return opLog, true
-	}
-	if rest, ok := strings.CutPrefix(name, "arc"); ok {
-		name = "a" + rest
-	}
-	i := slices.IndexFunc(operations[opIf:], func(d definition) bool { return d.name == name })
-	return opIf + operation(i), i >= 0
-}
-
-func isFunction(name string) bool {
-	_, ok := function(name)
-	return ok
 }
