@@ -24,7 +24,8 @@ func (u unit) gammaTails(x float64) (below, above float64) {
 	}
 	// Q = x·f(x)/(x + 1 − k − 1·(1−k)/(x + 3 − k − 2·(2−k)/(x + 5 − k − …))).
 	f := newFraction(x + 1 - k)
-	for n := 1.0; f.extend(n*(k-n), x+2*n+1-k); n++ {
+	for n, moving := 1.0, true; moving; n++ {
+		moving = f.extend(n*(k-n), x+2*n+1-k)
 	}
 	above = front - math.Log(f.value)
 	return logComplement(above), above

@@ -14,7 +14,7 @@ func (p Marginal) At(z float64) (theta, slope, curvature float64) {
 	case !p.closedForm():
 		theta, slope, curvature = p.window.at(z)
 	default:
-		x, dx, ddx := p.unit.at(z)
+		x, dx, ddx := p.at(z)
 		theta, slope, curvature = p.a+p.b*x, p.b*dx, p.b*ddx
 		if !p.logarithmic {
 			return theta, slope, curvature
@@ -51,7 +51,7 @@ func (p Marginal) Partials(z float64) (theta, slope, dLocation, dScale float64) 
 		}
 	default:
 		location, scale := p.Arguments()
-		x, dx, _ := p.unit.at(z)
+		x, dx, _ := p.at(z)
 		theta, slope, dLocation, dScale = location+scale*x, scale*dx, 1, x
 	}
 	if p.logarithmic {
@@ -72,7 +72,7 @@ func (p Marginal) Invert(theta float64) float64 {
 	}
 	if p.closedForm() {
 		location, scale := p.Arguments()
-		return p.unit.invert((y - location) / scale)
+		return p.invert((y - location) / scale)
 	}
 	y = inside(y, p.window.low.y, p.window.high.y)
 	if p.family == uniform {
@@ -97,7 +97,7 @@ func (p Marginal) LogDensity(theta float64) float64 {
 		return logJacobian - math.Log(w.high.y-w.low.y)
 	case p.closedForm():
 		location, scale := p.Arguments()
-		return logJacobian + p.unit.logDensity((y-location)/scale) - math.Log(scale)
+		return logJacobian + p.logDensity((y-location)/scale) - math.Log(scale)
 	default:
 		return logJacobian + w.logDensity((y-w.origin)/w.scale) - w.logMass - math.Log(w.scale)
 	}

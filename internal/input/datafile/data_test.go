@@ -55,8 +55,10 @@ func TestNamesWithSpacesAndUnits(t *testing.T) {
 	wantColumns(t, text, Columns{Required: []string{"minutes [min]", "y [C]"}}, "[[0 2] [91.8 83.1]]", "")
 	wantColumns(t, text, Columns{Required: []string{"minutes", "y [C]"}}, "[[0 2] [91.8 83.1]]", `d.csv:1: "minutes [min]" was read as minutes`)
 	wantColumns(t, "t,10,20\n10,10,5\n", Columns{Required: []string{"10", "20"}}, "[[10] [5]]", "")
-	if _, err := parseTable("d.csv", "x (m)\n1\n", Columns{Required: []string{"x (mm)"}}); err == nil {
-		t.Error("metres were read as millimetres")
+	for _, name := range []string{"x (mm)", ""} {
+		if _, err := parseTable("d.csv", "x (m),\n1\n", Columns{Required: []string{name}}); err == nil {
+			t.Errorf("found a column %q", name)
+		}
 	}
 }
 

@@ -41,9 +41,9 @@ const (
 func (h *header) likeness() likeness {
 	row, _, err := h.split(h.skipUnits(h.body).content(), nil)
 	// Responses side by side may be named by numbers, as in "time,10,20".
-	namesFirst := len(row) > 0 && len(h.cells) > 0 && isValue(row[0]) && !isValue(h.cells[0]) && !isMissing(h.cells[0])
+	namesFirst := len(row) > 0 && len(h.cells) > 0 && h.spans(row) && isValue(row[0]) && !isValue(h.cells[0]) && !isMissing(h.cells[0])
 	switch {
-	case slices.ContainsFunc(h.cells, isValue) && len(h.columns) == 0 && !(namesFirst && h.spans(row)):
+	case slices.ContainsFunc(h.cells, isValue) && len(h.columns) == 0 && !namesFirst:
 		return isData
 	case err != nil || !slices.ContainsFunc(row, func(cell string) bool { return isValue(cell) || (cell != "" && isMissing(cell)) }):
 		return aboveText

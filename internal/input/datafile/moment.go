@@ -43,7 +43,7 @@ func parseMoment(cell string) (moment, bool) {
 		ok := m.readClock(cell)
 		return m, ok
 	}
-	if !validDate(m.year, m.month, m.day) && !(m.unordered && validDate(m.year, m.day, m.month)) {
+	if !validDate(m.year, m.month, m.day) && (!m.unordered || !validDate(m.year, m.day, m.month)) {
 		return m, false
 	}
 	ok := clock == "" || (strings.ContainsAny(clock[:1], "Tt ,_") && m.readClock(strings.TrimLeft(clock, "Tt ,_")))

@@ -25,6 +25,11 @@ type tableReader struct {
 }
 
 func parseTable(file source, text string, want Columns) (*Data, error) {
+	for _, name := range slices.Concat(want.required(), want.Optional) {
+		if fold(name) == "" || len(name) > maxName {
+			return nil, file.errorf(place{}, "%s cannot name a column; use a name of 1 to %d letters", quote(name), maxName)
+		}
+	}
 	start, separators := begin(text)
 	h, err := findHeader(file, start, separators, want)
 	if err != nil {
