@@ -95,7 +95,7 @@ func NewChain(target Target, start rto.Laplace, options Options) (*Chain, error)
 	if err := cmp.Or(err, checkLaplace(start, n)); err != nil {
 		return nil, err
 	}
-	in := integrator{target: target, centre: slices.Clone(start.Centre), metric: newMetric(start), gradient: make([]float64, n)}
+	in := integrator{target: target, centre: slices.Clone(start.Centre), metric: newMetric(start), work: make([]float64, n)}
 	c := &Chain{
 		options: options, path: newTrajectory(in, options.MaxDepth),
 		at: newPoint(n), tuner: tuner{size: maxStepSize}, window: newWindow(n),

@@ -60,8 +60,8 @@ type integrator struct {
 	centre []float64
 	metric metric
 
-	gradient  []float64 // ∇U with respect to v
-	gradients int       // calls of the target
+	work      []float64
+	gradients int // calls of the target
 }
 
 // evaluate fills in a point from its x.
@@ -76,15 +76,15 @@ func (in *integrator) evaluate(ctx context.Context, z *point) error {
 		return nil
 	}
 	in.gradients++
-	likelihood, err := in.target.Potential(in.gradient, z.v)
+	likelihood, err := in.target.Potential(in.work, z.v)
 	if errors.Is(err, rto.ErrUndefined) {
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	vec.Axpy(in.gradient, 1, z.v)
-	in.metric.colorAdjoint(z.gradient, in.gradient)
+	vec.Axpy(in.work, 1, z.v)
+	in.metric.colorAdjoint(z.gradient, in.work)
 	if finite(likelihood) && vec.Finite(z.gradient) {
 		z.potential = prior + likelihood
 	}
@@ -95,19 +95,21 @@ func (in *integrator) evaluate(ctx context.Context, z *point) error {
 // reversible and preserves volume. If the new point is not defined, its momentum
 // means nothing.
 func (in *integrator) advance(ctx context.Context, z *particle, s stride) error {
-	half, x := s.size/2, z.x
-	p, gradient := z.p[:len(x)], z.gradient[:len(x)]
-	for i := range x {
-		kicked := p[i] + half*(x[i]-gradient[i])
-		x[i], p[i] = s.cos*x[i]+s.sin*kicked, s.cos*kicked-s.sin*x[i]
-	}
+	in.kick(z, s.size/2)
+	vec.Axpby(in.work, s.cos, z.x, s.sin, z.p)
+	vec.Axpby(z.p, s.cos, z.p, -s.sin, z.x)
+	z.x, in.work = in.work, z.x
 	if err := in.evaluate(ctx, &z.point); err != nil || !z.defined() {
 		return err
 	}
-	for i := range x {
-		p[i] += half * (x[i] - gradient[i])
-	}
+	in.kick(z, s.size/2)
 	return nil
+}
+
+// kick applies the force that the rotation leaves out.
+func (in *integrator) kick(z *particle, duration float64) {
+	vec.Axpby(in.work, 1, z.x, -1, z.gradient)
+	vec.Axpy(z.p, duration, in.work)
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/rtolab/rtolab/internal/numeric/random"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 const (
@@ -28,21 +29,20 @@ func (s *span) begin(p []float64) {
 	copy(s.sum, p)
 }
 
-// join appends next, which it spoils, and reports whether the whole has turned
+// join appends next, which it spoils, unless it reports that the whole has turned
 // back. It also tests each part with the nearest point of the other; without
 // that, a trajectory that spans nearly a whole period seems not to have turned.
-func (s *span) join(next *span) (turned bool) {
-	var whole, left, right [2]float64
-	for i, sum := range s.sum {
-		a, b, c, d := s.first[i], s.last[i], next.first[i], next.last[i]
-		all, before, after := sum+next.sum[i], sum+c, b+next.sum[i]
-		whole[0], whole[1] = whole[0]+all*a, whole[1]+all*d
-		left[0], left[1] = left[0]+before*a, left[1]+before*c
-		right[0], right[1] = right[0]+after*b, right[1]+after*d
-		s.sum[i] = all
+func (s *span) join(next *span, work []float64) (turned bool) {
+	// back reports whether the momentum at either end opposes sum = a + b.
+	back := func(sum, a, b, first, last []float64) bool {
+		vec.Axpby(sum, 1, a, 1, b)
+		return !(vec.Dot(sum, first) > 0 && vec.Dot(sum, last) > 0)
 	}
+	turned = back(work, s.sum, next.first, s.first, next.first) ||
+		back(work, s.last, next.sum, s.last, next.last) ||
+		back(s.sum, s.sum, next.sum, s.first, next.last)
 	s.last, next.last = next.last, s.last
-	return !(min(whole[0], whole[1], left[0], left[1], right[0], right[1]) > 0)
+	return turned
 }
 
 // A trajectory doubles, forward or backward in time, until it turns back, and
@@ -108,7 +108,7 @@ func (t *trajectory) run(ctx context.Context, start *point, stepSize float64) (T
 		}
 		weight += t.weight
 		t.transition.Depth++
-		open = !t.whole.join(&t.parts[depth])
+		open = !t.whole.join(&t.parts[depth], t.work)
 	}
 	t.transition.Saturated = open
 	t.transition.Acceptance /= float64(t.steps)
@@ -136,7 +136,7 @@ func (t *trajectory) extend(ctx context.Context, s *span, depth int) (bool, erro
 	if ok, err := t.extend(ctx, next, depth-1); !ok {
 		return false, err
 	}
-	return !s.join(next), nil
+	return !s.join(next, t.work), nil
 }
 
 func (t *trajectory) step(ctx context.Context, s *span) (bool, error) {
