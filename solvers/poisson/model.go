@@ -42,7 +42,11 @@ type sensor struct {
 }
 
 // New returns the model that c describes.
-func New(c Config) (*Model, error) { return newAtLevel(c, cpu.Best()) }
+func New(c Config) (*Model, error) {
+	// On a square the cuts between strips take most of the time, so four strips are
+	// faster than eight: by 1.2 to 1.6 times, from 128 elements down to 16.
+	return newAtLevel(c, min(cpu.Best(), cpu.AVX2))
+}
 
 func newAtLevel(c Config, level cpu.Level) (*Model, error) {
 	if err := c.validate(); err != nil {

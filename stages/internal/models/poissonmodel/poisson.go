@@ -75,9 +75,9 @@ func (*settings) Quantity() model.Quantity {
 	return model.Quantity{Name: "kappa", Symbol: "κ", Log: true, Of: vec.Exp}
 }
 
-// Cost is fitted to 60 µs on the benchmark's mesh. A Jacobian costs five evaluations.
+// Cost is fitted to meshes of 16 to 128 elements. A Jacobian costs several evaluations.
 func (s *settings) Cost(int) model.Cost {
-	return model.Cost{Seconds: 1e-8 * math.Pow(float64(s.Elements), 2.5), DearJacobian: true}
+	return model.Cost{Seconds: 8e-9 * math.Pow(float64(s.Elements), 2.5), DearJacobian: true}
 }
 
 func (*settings) Grid() model.Field {
