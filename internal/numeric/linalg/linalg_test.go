@@ -3,6 +3,7 @@ package linalg
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -80,8 +81,47 @@ func TestCholeskyAgainstGonum(t *testing.T) {
 	copy(y, x)
 	l.SolveColumns(mat.NewDense(n, 1, y))
 	checkProduct(t, "SolveColumns", &want, y, x)
+}
 
-	if _, ok := Cholesky(mat.NewSymDense(2, []float64{1, 2, 2, 1})); ok {
-		t.Error("an indefinite matrix was factored")
+func TestCholeskyRefusesWhatItCannotFactor(t *testing.T) {
+	inf := math.Inf(1)
+	for _, a := range [][]float64{{1, 2, 2, 1}, {1, 1, 1, 1}, {1, 0, 0, math.NaN()}, {inf, 0, 0, 1}, {1, 0, 0, inf}, {1, inf, inf, 1}} {
+		if _, ok := Cholesky(mat.NewSymDense(2, a)); ok {
+			t.Errorf("%v was factored", a)
+		}
+	}
+}
+
+// min(i, j) + 1 is L·Lᵀ for the L that is all ones, and every step is exact.
+func TestCholeskyOfBrownianMotion(t *testing.T) {
+	const n = 150
+	a := mat.NewSymDense(n+1, nil).SliceSym(1, n+1).(*mat.SymDense)
+	for i := range n {
+		for j := range i + 1 {
+			a.SetSym(i, j, float64(j+1))
+		}
+	}
+	for _, a := range []mat.Symmetric{a, struct{ mat.Symmetric }{a}} {
+		l, ok := Cholesky(a)
+		if !ok {
+			t.Fatal("not positive definite")
+		}
+		for i := range n {
+			if !slices.Equal(l.row(i), slices.Repeat([]float64{1}, i+1)) {
+				t.Fatalf("row %d is %v", i, l.row(i))
+			}
+		}
+	}
+}
+
+func TestCholeskyDoesNotDependOnThreads(t *testing.T) {
+	const n = 200
+	var a mat.SymDense
+	a.SymOuterK(1, mat.NewDense(n, 2*n, normals(rand.New(rand.NewPCG(3, 3)), 2*n*n)))
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	one, _ := Cholesky(&a)
+	runtime.GOMAXPROCS(8)
+	if many, _ := Cholesky(&a); !slices.Equal(one.data, many.data) {
+		t.Error("the factors differ")
 	}
 }

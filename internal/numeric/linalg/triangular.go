@@ -5,6 +5,8 @@ package linalg
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/numeric/vec"
@@ -20,19 +22,25 @@ type Triangular struct {
 }
 
 // Cholesky returns L with L·Lᵀ = a, or false if a is not positive definite.
+//
+// It uses gonum's unblocked factorization. The blocked one starts threads, and
+// costs more CPU time at every size up to 1000.
 func Cholesky(a mat.Symmetric) (*Triangular, bool) {
 	n := a.SymmetricDim()
 	l := &Triangular{n, make([]float64, n*n)}
+	at := a.At
+	if dense, ok := a.(*mat.SymDense); ok {
+		upper := dense.RawSymmetric()
+		at = func(i, j int) float64 { return upper.Data[j*upper.Stride+i] }
+	}
 	for i := range n {
-		row := l.row(i)
-		for j := range i {
-			row[j] = (a.At(i, j) - vec.Dot(row[:j], l.row(j)[:j])) / l.row(j)[j]
+		for j := range i + 1 {
+			l.data[i*n+j] = at(i, j)
 		}
-		pivot := a.At(i, i) - vec.Dot(row[:i], row[:i])
-		if !(pivot > 0) || math.IsInf(pivot, 0) {
-			return nil, false
-		}
-		row[i] = math.Sqrt(pivot)
+	}
+	// An infinite pivot passes gonum's test.
+	if !(gonum.Implementation{}).Dpotf2(blas.Lower, n, l.data, max(n, 1)) || !vec.Finite(l.data) {
+		return nil, false
 	}
 	return l, true
 }
