@@ -62,6 +62,9 @@ func (s *Store) Collect(ctx context.Context, options CollectOptions) (*Collectio
 			return c.Collection, err
 		}
 	}
+	if len(c.Removed) > 0 && !c.preview {
+		return c.Collection, s.removeLedgers()
+	}
 	return c.Collection, nil
 }
 

@@ -17,6 +17,7 @@ type Entry struct {
 	store      *Store
 	record     record
 	content    [sha256.Size]byte
+	copied     bool // the record came from a ledger
 	readDamage atomic.Pointer[error]
 }
 

@@ -62,12 +62,8 @@ func (s *Store) tempName() (string, error) {
 	return filepath.Join(dir, name), err
 }
 
-// writeSealed writes v to a new file.
-func (s *Store) writeSealed(path string, v any, sync bool) error {
-	data, err := seal(v)
-	if err != nil {
-		return err
-	}
+// writeFile writes data to a new file.
+func (s *Store) writeFile(path string, data []byte, sync bool) error {
 	file, err := s.create(path)
 	if err != nil {
 		return err
@@ -76,19 +72,28 @@ func (s *Store) writeSealed(path string, v any, sync bool) error {
 	return cmp.Or(err, closeFile(file, sync))
 }
 
-// replaceSealed writes v to path in one step.
-func (s *Store) replaceSealed(path string, v any) error {
+// replace writes data to path in one step.
+func (s *Store) replace(path string, data []byte, sync bool) error {
 	temp, err := s.tempName()
 	if err != nil {
 		return err
 	}
-	if err = cmp.Or(s.writeSealed(temp, v, true), os.MkdirAll(filepath.Dir(path), 0o777)); err == nil {
-		err = os.Rename(temp, path)
+	if err = s.writeFile(temp, data, sync); err == nil {
+		err = withParent(path, func() error { return os.Rename(temp, path) })
 	}
 	if err != nil {
 		_ = os.Remove(temp) // or else Collect will
 	}
 	return err
+}
+
+// replaceSealed writes v to path in one step, and syncs it.
+func (s *Store) replaceSealed(path string, v any) error {
+	data, err := seal(v)
+	if err != nil {
+		return err
+	}
+	return s.replace(path, data, true)
 }
 
 func readSealed(path string, into any) (err error) {

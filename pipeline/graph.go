@@ -13,9 +13,11 @@ package pipeline
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"hash/maphash"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/rtolab/rtolab/pipeline/internal/taskfields"
@@ -78,6 +80,7 @@ type Graph struct {
 	equal     map[[sha256.Size]byte]*Stage
 	code      map[uint64]*codeList // by hash
 	seed      maphash.Seed
+	identity  []byte // scratch space of Add
 	describer taskfields.Describer
 }
 
@@ -96,22 +99,21 @@ func (g *Graph) Add(stage Stage) *Stage {
 	s.code = g.share(s.Code)
 	s.Code = s.code.items
 
-	identity := append([]byte(s.taskLines), s.code.sum[:]...)
+	identity := append(append(g.identity[:0], s.taskLines...), s.code.sum[:]...)
+	identity = binary.AppendUvarint(strconv.AppendBool(identity, s.Timed), uint64(len(s.Inputs)))
 	for _, in := range s.Inputs {
 		if !g.holds(in.Stage) {
 			s.err, s.Inputs = fmt.Errorf("input %q is not a stage of this graph", in.Role), nil
 			break
 		}
-		identity = fmt.Appendf(identity, "%q %d\n", in.Role, in.Stage.index)
-	}
-	if s.Timed {
-		identity = append(identity, "timed\n"...)
+		identity = binary.AppendUvarint(appendField(identity, in.Role), uint64(in.Stage.index))
 	}
 	if err := s.If.check(g); err != nil {
 		s.err, s.If = err, Condition{}
 	} else if s.If.Stage != nil {
 		identity = fmt.Appendf(identity, "if %d %s\n", s.If.Stage.index, s.If.Table)
 	}
+	g.identity = identity
 	if s.err == nil {
 		sum := sha256.Sum256(identity)
 		if earlier := g.equal[sum]; earlier != nil {
@@ -159,6 +161,9 @@ func newCodeList(code []Code) *codeList {
 }
 
 func (g *Graph) share(code []Code) *codeList {
+	if n := len(g.stages); n > 0 && slices.Equal(g.stages[n-1].Code, code) {
+		return g.stages[n-1].code
+	}
 	var hash uint64
 	for _, c := range code {
 		hash = 31*hash + maphash.Comparable(g.seed, c)

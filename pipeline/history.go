@@ -5,15 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"strings"
 )
 
 // A history tells which key each stage name had when it last ran or was found
 // in the store. It serves explanations only: no result depends on it, so when
 // two processes write at once it does no harm that one of them loses.
 type history struct {
-	store *Store
-	pages map[byte]*historyPage
+	store        *Store
+	pages        map[byte]*historyPage
+	byExperiment map[string]*historyPage
 }
 
 // A historyPage holds the names that begin alike, up to the first slash, so
@@ -25,11 +25,16 @@ type historyPage struct {
 	changed, newer bool
 }
 
-func (s *Store) history() history { return history{s, map[byte]*historyPage{}} }
+func (s *Store) history() history {
+	return history{s, map[byte]*historyPage{}, map[string]*historyPage{}}
+}
 
 func (h history) page(name string) *historyPage {
-	prefix, _, _ := strings.Cut(name, "/")
-	number := sha256.Sum256([]byte(prefix))[0]
+	experiment := experimentOf(name)
+	if p := h.byExperiment[experiment]; p != nil {
+		return p
+	}
+	number := sha256.Sum256([]byte(experiment))[0]
 	p := h.pages[number]
 	if p == nil {
 		p = &historyPage{path: filepath.Join(h.store.dir, historyDir, fmt.Sprintf("names-%02x.json", number))}
@@ -38,6 +43,7 @@ func (h history) page(name string) *historyPage {
 		}
 		h.pages[number] = p
 	}
+	h.byExperiment[experiment] = p
 	return p
 }
 

@@ -28,7 +28,7 @@ func (s *Store) list(ctx context.Context, level scrutiny) ([]Listing, error) {
 	if err != nil {
 		return nil, err
 	}
-	found := s.lookUp(ctx, keys, level, runtime.GOMAXPROCS(0))
+	found := s.lookUp(ctx, keys, nil, level, runtime.GOMAXPROCS(0))
 	return slices.DeleteFunc(found, func(l Listing) bool { return errors.Is(l.Err, ErrMissing) }), ctx.Err()
 }
 

@@ -16,13 +16,16 @@ func keysOf(stages []*Stage, results []Result, workers int) []Key {
 	return keys
 }
 
-// lookUp opens the entries of keys, several at a time.
-func (s *Store) lookUp(ctx context.Context, keys []Key, level scrutiny, workers int) []Listing {
+// lookUp opens the entries of keys, several at a time. The ledger may be nil.
+func (s *Store) lookUp(ctx context.Context, keys []Key, copies ledger, level scrutiny, workers int) []Listing {
 	found := make([]Listing, len(keys))
 	inParallel(len(keys), workers, func(i int) {
 		l := &found[i]
 		l.Key, l.Err = keys[i], ctx.Err()
-		if l.Err == nil {
+		if l.Err != nil {
+			return
+		}
+		if l.Entry = copies.open(s, l.Key); l.Entry == nil {
 			l.Entry, l.Err = s.open(l.Key, level)
 		}
 	})

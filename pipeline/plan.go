@@ -38,6 +38,7 @@ func Plan(g *Graph, store *Store) ([]Step, error) {
 	steps := make([]Step, len(g.stages))
 	results := make([]Result, len(g.stages)) // those that are known without running anything
 	past, workers := store.history(), runtime.GOMAXPROCS(0)
+	copies := store.readLedger(g.largeExperiments())
 	for _, level := range g.levels() {
 		var wave []*Stage
 		for _, s := range level {
@@ -54,7 +55,7 @@ func Plan(g *Graph, store *Store) ([]Step, error) {
 			}
 		}
 		keys := keysOf(wave, results, workers)
-		for i, found := range store.lookUp(context.Background(), keys, readOnly, workers) {
+		for i, found := range store.lookUp(context.Background(), keys, copies, readOnly, workers) {
 			s := wave[i]
 			switch {
 			case found.Err == nil:

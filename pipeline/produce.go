@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -96,7 +95,11 @@ func (w *Work) publish(sync bool) (*Entry, error) {
 	if sync {
 		w.record.stampTables(w.dir)
 	}
-	if err := w.store.writeSealed(filepath.Join(w.dir, recordFile), w.record, sync); err != nil {
+	data, err := seal(w.record)
+	if err == nil {
+		err = w.store.writeFile(recordPath(w.dir), data, sync)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return w.install()

@@ -62,6 +62,11 @@ type tableRecord struct {
 	Index columns.Index `json:"index"`
 }
 
+// describes reports whether r is fit to be the record of key.
+func (r *record) describes(key Key) bool {
+	return r.Key == key && !slices.ContainsFunc(r.Tables, func(t tableRecord) bool { return !isTableName(t.Name) || !t.Index.Valid() })
+}
+
 // content hashes the tables' names and checksums, and so nothing but the data.
 func (r *record) content() [sha256.Size]byte {
 	text := make([]byte, 0, 1024)

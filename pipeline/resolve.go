@@ -30,7 +30,7 @@ func (r *runner) resolve(ctx context.Context, candidates []*Stage) {
 		}
 		keys := keysOf(wave, r.results, r.Jobs)
 		r.store.lease.hold(keys...)
-		for i, found := range r.store.lookUp(ctx, keys, trustStamps, r.Jobs) {
+		for i, found := range r.store.lookUp(ctx, keys, r.ledger, trustStamps, r.Jobs) {
 			if s := wave[i]; r.isReady(s) && ctx.Err() == nil {
 				next = r.settle(s, found, next)
 			}

@@ -39,6 +39,8 @@ func Run(ctx context.Context, g *Graph, store *Store, options Options) (*Outcome
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 
+	experiments := g.largeExperiments()
+	r.ledger = store.readLedger(experiments)
 	stopExecutor := r.startExecutor(ctx, cancel)
 	r.resolve(ctx, r.stages)
 	r.loop(ctx)
@@ -49,6 +51,11 @@ func Run(ctx context.Context, g *Graph, store *Store, options Options) (*Outcome
 	outcome := &Outcome{g, r.results}
 	if err := store.remember(outcome); err != nil {
 		r.warn(nil, "the next plan may not be able to explain its reruns: "+err.Error())
+	}
+	for name, stages := range experiments {
+		if err == nil {
+			_ = store.writeLedger(name, stages, r.results) // without it the next run is only slower
+		}
 	}
 	if err := finishSyncing(); err != nil {
 		r.warn(nil, "some cache entries may not have reached the disk, so the next run will check them: "+err.Error())
@@ -65,6 +72,7 @@ type runner struct {
 	dependents [][]*Stage // by stage, once for each input or condition that it is
 	results    []Result
 	states     []stageState
+	ledger     ledger
 	total      Progress
 	groups     map[string]*Progress
 

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync"
 	"time"
 )
@@ -18,6 +17,7 @@ const (
 	leasesDir  = "leases"  // the keys that running processes use
 	pinsDir    = "pins"    // the keys that results and queued jobs need
 	historyDir = "history" // the key that each stage name last had
+	ledgersDir = "ledgers" // copies of the records of large experiments
 )
 
 // A Store is a folder of entries. It is safe for concurrent use, also by
@@ -72,6 +72,8 @@ func (s *Store) entryDir(key Key) string {
 // The paths of a look-up are clean already, and filepath.Join would be a tenth of its cost.
 const separator = string(filepath.Separator)
 
+func recordPath(dir string) string { return dir + separator + recordFile }
+
 func tablePath(dir, table string) string { return dir + separator + table + tableSuffix }
 
 // How far a table is checked when its entry is opened.
@@ -91,18 +93,20 @@ const (
 func (s *Store) Entry(key Key) (*Entry, error) { return s.open(key, trustStamps) }
 
 func (s *Store) open(key Key, level scrutiny) (*Entry, error) {
-	e := &Entry{store: s}
-	if err := s.readRecord(key, &e.record); err != nil {
-		return nil, err
+	e, dir := &Entry{store: s}, s.entryDir(key)
+	err := s.readRecord(key, &e.record)
+	if err == nil && !e.record.describes(key) {
+		err = fmt.Errorf("cache entry %s is %w: %s does not describe it", key.Short(), ErrDamaged, recordFile)
 	}
-	unusable := func(t tableRecord) bool { return !isTableName(t.Name) || !t.Index.Valid() }
-	if e.Key() != key || slices.ContainsFunc(e.record.Tables, unusable) {
-		return nil, fmt.Errorf("cache entry %s is %w: %s does not describe it", key.Short(), ErrDamaged, recordFile)
+	if errors.Is(err, ErrDamaged) && level != readOnly {
+		_ = os.Chtimes(recordPath(dir), time.Time{}, time.Now()) // so that no ledger vouches for it
+	}
+	if err != nil {
+		return nil, err
 	}
 	if c, ok := s.condemned.Load(key); ok && c.(condemnation).created.Equal(e.Created()) {
 		return nil, c.(condemnation).err
 	}
-	dir := s.entryDir(key)
 	for _, t := range e.record.Tables {
 		if err := e.check(dir, t, level); isDamage(err) {
 			return nil, e.damage(t.Name, err)
@@ -116,7 +120,7 @@ func (s *Store) open(key Key, level scrutiny) (*Entry, error) {
 
 func (s *Store) readRecord(key Key, into any) error {
 	dir := s.entryDir(key)
-	path := dir + separator + recordFile
+	path := recordPath(dir)
 	err := readSealed(path, into)
 	if isDamage(err) {
 		if _, err := os.Lstat(dir); err != nil {

@@ -20,7 +20,11 @@ type Describer struct {
 	types     map[reflect.Type]structType
 	documents map[document][]string
 
+	labels   map[[2]string]string // by prefix and name
+	previous []string             // the lines of the last call, unsorted
+
 	lines []string // of the current call
+	line  []byte
 	err   error
 }
 
@@ -45,11 +49,13 @@ func (d *Describer) Describe(v any) ([]string, error) {
 	}
 	if d.types == nil {
 		d.types, d.documents = map[reflect.Type]structType{}, map[document][]string{}
+		d.labels = map[[2]string]string{}
 	}
-	d.lines, d.err = make([]string, 0, len(d.lines)+1), nil
+	d.previous, d.lines, d.err = d.lines, d.previous[:0], nil
 	d.fields("set", "", root, 0)
-	slices.Sort(d.lines)
-	return d.lines, d.err
+	sorted := append(make([]string, 0, len(d.lines)+2), d.lines...)
+	slices.Sort(sorted)
+	return sorted, d.err
 }
 
 // maxDepth turns a cycle of pointers into an error.
@@ -64,8 +70,26 @@ func (d *Describer) structType(t reflect.Type) structType {
 	return known
 }
 
+// add reuses the line of the last call if it can, since stages in a row differ in few settings.
 func (d *Describer) add(class, label, value string) {
-	d.lines = append(d.lines, class+" "+label+" = "+value)
+	d.line = d.line[:0]
+	for _, part := range [...]string{class, " ", label, " = ", value} {
+		d.line = append(d.line, part...)
+	}
+	if i := len(d.lines); i < len(d.previous) && d.previous[i] == string(d.line) {
+		d.lines = append(d.lines, d.previous[i])
+	} else {
+		d.lines = append(d.lines, string(d.line))
+	}
+}
+
+func (d *Describer) label(prefix, name string) string {
+	label, ok := d.labels[[2]string{prefix, name}]
+	if !ok {
+		label = join(prefix, name)
+		d.labels[[2]string{prefix, name}] = label
+	}
+	return label
 }
 
 func (d *Describer) fail(label string, err error) {
@@ -77,7 +101,7 @@ func (d *Describer) fields(class, prefix string, v reflect.Value, depth int) {
 		if f.key == "-" {
 			continue
 		}
-		label, class := join(prefix, f.name), class
+		label, class := d.label(prefix, f.name), class
 		if f.inline {
 			label = prefix
 		}
