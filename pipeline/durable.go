@@ -35,8 +35,8 @@ const (
 	writeBack = 5 * time.Minute
 )
 
-// admits reports whether the entry of a task that took so long may leave its
-// sync to the group. A nil group admits none.
+// admits reports whether the entry of a task that took so much CPU time may leave
+// its sync to the group. A nil group admits none.
 func (g *syncGroup) admits(took time.Duration) bool {
 	if g == nil || took >= quickStage {
 		return false

@@ -39,9 +39,7 @@ func (m maker) produce(ctx context.Context, s *Stage, inputs []argument, compute
 	}
 	defer w.cleanUp()
 
-	began := time.Now()
 	err = w.runTask()
-	took := time.Since(began)
 	computed()
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -49,7 +47,7 @@ func (m maker) produce(ctx context.Context, s *Stage, inputs []argument, compute
 	if err := cmp.Or(ctx.Err(), findDamage(inputs), err, w.err); err != nil {
 		return nil, err
 	}
-	grouped := m.group.admits(took)
+	grouped := m.group.admits(time.Duration(w.record.CPUTime * 1e9))
 	entry, err := w.publish(!grouped)
 	if err != nil {
 		return nil, fmt.Errorf("storing the result: %w", err)
