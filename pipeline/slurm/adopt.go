@@ -16,7 +16,8 @@ import (
 // submitted for the same keys. If such a job turns out to be over, its stages
 // come back.
 func (s *dispatcher) adopt() {
-	if s.discover(); len(s.elsewhere) == 0 {
+	s.discover()
+	if len(s.elsewhere) == 0 {
 		return
 	}
 	s.waiting = slices.DeleteFunc(s.waiting, func(st *stage) bool {
@@ -48,6 +49,9 @@ func (s *dispatcher) discover() {
 			continue
 		}
 		a := newArray(dir, m)
+		if cluster, _ := os.ReadFile(filepath.Join(dir, clusterFile)); len(cluster) > 0 {
+			a.Clusters = string(cluster)
+		}
 		a.adopted, s.known[a.name()] = true, true
 		for _, j := range a.jobs {
 			for _, key := range j.keys {
@@ -65,6 +69,33 @@ func (s *dispatcher) claim(dir string) error {
 		return err
 	}
 	return s.queue.KeepWhile(filepath.Join(dir, manifestFile))
+}
+
+// beat shows that the owner of an array is alive. Many beats may be missed.
+func beat(dir string) {
+	now := time.Now()
+	_ = os.Chtimes(filepath.Join(dir, ownerFile), now, now)
+}
+
+// keepBeating beats for the run's arrays until stop is called, while the dispatcher
+// is held up by a command.
+func (s *dispatcher) keepBeating() (stop func()) {
+	owned := slices.DeleteFunc(slices.Clone(s.arrays), func(a *array) bool { return !s.owns(a) })
+	ticker, done := time.NewTicker(s.Poll), make(chan struct{})
+	go func() {
+		defer ticker.Stop()
+		for {
+			select {
+			case <-done:
+				return
+			case <-ticker.C:
+				for _, a := range owned {
+					beat(a.dir)
+				}
+			}
+		}
+	}()
+	return func() { close(done) }
 }
 
 // identity tells this dispatcher from all others, also in the same process.

@@ -14,19 +14,31 @@ import (
 	"time"
 )
 
-// commandTimeout is far above Slurm's own, so it only ends a command that hangs.
-const commandTimeout = 2 * time.Minute
+// These timeouts only end a command that hangs. Slurm waits 10 s for a reply, and
+// at a full queue sbatch makes 16 tries, with 120 s of sleep between them.
+const (
+	queryTimeout  = 2 * time.Minute
+	submitTimeout = 6 * time.Minute
+)
+
+// A user's defaults could filter our jobs out of a listing, look for them on
+// another cluster, or make a command wait.
+var (
+	hiddenFromQueries = []string{"SQUEUE_", "SCANCEL_", "SLURM_CLUSTERS="}
+	hiddenFromSbatch  = []string{"SBATCH_WAIT=", "SBATCH_ERROR="}
+)
 
 // command runs one of Slurm's programs, with no shell in between.
 func command(ctx context.Context, name string, args ...string) (string, error) {
-	ctx, cancel := context.WithTimeout(ctx, commandTimeout)
+	timeout, hidden := queryTimeout, hiddenFromQueries
+	if name == "sbatch" {
+		timeout, hidden = submitTimeout, hiddenFromSbatch
+	}
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, name, args...)
-	// A user's defaults could filter our jobs out of a listing, or make a command wait.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
-		return slices.ContainsFunc([]string{"SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_ERROR="}, func(prefix string) bool {
-			return strings.HasPrefix(variable, prefix)
-		})
+		return slices.ContainsFunc(hidden, func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
 	})
 	var stdout, stderr bytes.Buffer
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &stdout, &stderr, time.Second
@@ -40,8 +52,9 @@ func command(ctx context.Context, name string, args ...string) (string, error) {
 	return stdout.String(), nil
 }
 
-// sbatch submits an array of size jobs from dir, and returns its id.
-func (o Options) sbatch(ctx context.Context, dir string, size int) (string, error) {
+// sbatch submits an array of size jobs from dir, and returns its id, with
+// the cluster that it went to if sbatch had to choose one.
+func (o Options) sbatch(ctx context.Context, dir string, size int) (id, cluster string, err error) {
 	args := []string{"--cpus-per-task=" + strconv.Itoa(o.CPUs), "--ntasks=1"}
 	for _, option := range [][2]string{
 		{"--partition=", o.Partition}, {"--account=", o.Account}, {"--time=", o.Time}, {"--mem=", o.Memory},
@@ -60,8 +73,8 @@ func (o Options) sbatch(ctx context.Context, dir string, size int) (string, erro
 		filepath.Join(dir, scriptFile))
 	out, err := command(ctx, "sbatch", args...)
 	lines := strings.Split(strings.TrimSpace(out), "\n")
-	id, _, _ := strings.Cut(lines[len(lines)-1], ";")
-	return id, err
+	id, cluster, _ = strings.Cut(lines[len(lines)-1], ";")
+	return id, cluster, err
 }
 
 // outputPattern names each job's log for Slurm, which notes there why it killed
@@ -72,33 +85,6 @@ func outputPattern(dir string) string {
 		return os.DevNull
 	}
 	return filepath.Join(strings.ReplaceAll(dir, "%", "%%"), "%a"+logSuffix)
-}
-
-// A refusal is what a failure of sbatch means.
-type refusal int
-
-const (
-	permanent refusal = iota // the options are wrong
-	unclear                  // the job may or may not be queued
-	tooLarge                 // over MaxArraySize
-	overLimit                // too many jobs for now
-)
-
-func classify(err error) refusal {
-	says := func(phrases ...string) bool {
-		return slices.ContainsFunc(phrases, func(p string) bool { return strings.Contains(strings.ToLower(err.Error()), p) })
-	}
-	switch {
-	case says("invalid job array"):
-		return tooLarge
-	case says("maxsubmit", "grpsubmit", "temporarily"):
-		return overLimit
-	case says("accounting/qos policy") && !says("sbatch: error: qos", "sbatch: error: assoc"): // no other limit is named
-		return overLimit
-	case says("timed out", "timeout", "unable to contact", "connection", "zero bytes", "standby mode", "unexpected message", "signal:"):
-		return unclear
-	}
-	return permanent
 }
 
 // A sighting is what squeue says about one job of an array.
@@ -113,18 +99,16 @@ func (s sighting) ended() bool {
 	}, s.state)
 }
 
-// stuck reports whether the job waits for something that time will not bring.
-func (s sighting) stuck() bool {
-	reason := strings.ToLower(s.reason)
-	return s.state == "PENDING" && slices.ContainsFunc([]string{"held", "partition", "perjob", "invalid", "badconstraints"},
-		func(word string) bool { return strings.Contains(reason, word) && !strings.Contains(reason, "priority") })
+// waits reports whether the job is yet to start, or is held from starting again.
+func (s sighting) waits() bool {
+	return slices.Contains([]string{"PENDING", "REQUEUE_HOLD", "RESV_DEL_HOLD", "SPECIAL_EXIT"}, s.state)
 }
 
 // squeue lists the jobs of the named arrays, by name and index. Jobs that have
 // ended are listed for a few minutes.
-func squeue(ctx context.Context, names []string) (map[string]map[int]sighting, error) {
-	out, err := command(ctx, "squeue", "--noheader", "--array", "--all", "--states=all",
-		"--name="+strings.Join(names, ","), "--format=%j|%K|%F|%T|%r")
+func (where scope) squeue(ctx context.Context, names []string) (map[string]map[int]sighting, error) {
+	out, err := command(ctx, "squeue", where.on("--noheader", "--array", "--all", "--states=all",
+		"--user="+cmp.Or(where.User, strconv.Itoa(os.Getuid())), "--name="+strings.Join(names, ","), "--format=%j|%K|%F|%T|%r")...)
 	if err != nil {
 		return nil, err
 	}
@@ -146,7 +130,7 @@ func squeue(ctx context.Context, names []string) (map[string]map[int]sighting, e
 }
 
 // scancel goes by name, which also finds an array whose id was never learnt.
-func scancel(ctx context.Context, name string) error {
-	_, err := command(ctx, "scancel", "--name="+name)
+func (where scope) scancel(ctx context.Context, name string) error {
+	_, err := command(ctx, "scancel", where.on("--name="+name)...)
 	return err
 }

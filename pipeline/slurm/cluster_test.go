@@ -3,6 +3,7 @@
 package slurm
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"net"
@@ -26,6 +27,10 @@ type cluster struct {
 	arrays int
 	peak   int // of jobs that had not begun, or were running with work left
 	paused bool
+	// remote, if it is set, names the cluster that all jobs go to. Only commands
+	// that ask for it find them.
+	remote string
+	reason string // of the pending jobs
 	// intercept may answer for a command. It is called with mu held.
 	intercept func(name string, args []string) *reply
 	processes sync.WaitGroup
@@ -109,17 +114,23 @@ func (c *cluster) handle(name string, args []string) *reply {
 			return r
 		}
 	}
-	named := func(j *mockJob) bool { return slices.Contains(strings.Split(option(args, "--name"), ","), j.name) }
+	named := func(j *mockJob) bool {
+		return slices.Contains(strings.Split(option(args, "--name"), ","), j.name) &&
+			slices.Contains(strings.Split(option(args, "--clusters"), ","), c.remote)
+	}
 	var r reply
 	switch name {
 	case "sbatch":
-		r.Out = fmt.Sprintf("%d;cluster\n", c.submit(args))
+		r.Out = strings.TrimSuffix(fmt.Sprintf("%d;%s", c.submit(args), c.remote), ";") + "\n"
 	case "scancel":
 		c.end("CANCELLED", named)
 	case "squeue":
+		if clusters := option(args, "--clusters"); clusters != "" {
+			r.Out = "CLUSTER: " + clusters + "\n"
+		}
 		for _, j := range c.jobs {
 			if named(j) && j.state != "" {
-				r.Out += strings.NewReplacer("%j", j.name, "%K", fmt.Sprint(j.index), "%F", fmt.Sprint(j.array), "%T", j.state, "%r", "None").
+				r.Out += strings.NewReplacer("%j", j.name, "%K", fmt.Sprint(j.index), "%F", fmt.Sprint(j.array), "%T", j.state, "%r", cmp.Or(c.reason, "None")).
 					Replace(option(args, "--format")) + "\n"
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/rtolab/rtolab/pipeline"
@@ -31,6 +32,7 @@ func (e *Executor) Serve(ctx context.Context, q *pipeline.Queue) error {
 		if err := e.options.Check(); err != nil {
 			return err
 		}
+		s.scheduleSqueue()
 		s.accept(offered)
 	}
 	ticker := time.NewTicker(s.Poll)
@@ -59,15 +61,18 @@ type dispatcher struct {
 	root  string // of the arrays' folders
 	began time.Time
 
-	waiting      []*stage // to be sent out
-	firstOffer   time.Time
-	lastOffer    time.Time
-	arrays       []*array // in flight
-	arrayLimit   int
-	pausedUntil  time.Time
-	lostInARow   int // submissions that never appeared
-	nextSqueue   time.Time
-	squeueFailed bool
+	waiting     []*stage // to be sent out
+	firstOffer  time.Time
+	lastOffer   time.Time
+	arrays      []*array // in flight
+	arrayLimit  int
+	pausedUntil time.Time
+	fullSince   time.Time // when the queue began to refuse a run that has no jobs in it
+	lostInARow  int       // submissions that never appeared
+
+	nextSqueue    time.Time
+	squeueFailure error     // of the last call
+	lastNews      time.Time // the later of the last report and the start of that failure
 
 	known     map[string]bool       // the names of arrays submitted or discovered
 	elsewhere map[pipeline.Key]*job // the jobs that other runs submitted
@@ -83,6 +88,7 @@ type stage struct {
 
 // An array is one submission.
 type array struct {
+	scope
 	dir, id  string
 	jobs     []*job
 	adopted  bool      // another run submitted it
@@ -102,7 +108,8 @@ type job struct {
 
 	notes      map[pipeline.Key]note // the last about each stage
 	reportRead int64
-	state      string    // as squeue last gave it
+	state      string // as squeue last gave it
+	wait       wait
 	endedAt    time.Time // when it was first known to be over
 	finished   bool      // by its own report
 }
@@ -117,7 +124,7 @@ func (j *job) String() string {
 func (j *job) file(suffix string) string { return jobFile(j.array.dir, j.index, suffix) }
 
 func newArray(dir string, m manifest) *array {
-	a := &array{dir: dir, since: m.Submitted}
+	a := &array{scope: m.Scope, dir: dir, since: m.Submitted}
 	for i, keys := range m.Keys {
 		a.jobs = append(a.jobs, &job{array: a, index: i, keys: keys, notes: map[pipeline.Key]note{}})
 	}
@@ -136,9 +143,17 @@ func (s *dispatcher) warnOnce(message string) {
 	}
 }
 
+func (s *dispatcher) notifyOnce(message string) {
+	if !s.said[message] {
+		s.said[message] = true
+		s.queue.Notify(message)
+	}
+}
+
 // accept takes stages from the run. Those that a job is already making wait for it.
 func (s *dispatcher) accept(offered []*pipeline.Job) {
-	if s.lastOffer = time.Now(); len(s.waiting) == 0 {
+	s.lastOffer = time.Now()
+	if len(s.waiting) == 0 {
 		s.firstOffer = s.lastOffer
 	}
 	for _, j := range offered {
@@ -164,8 +179,8 @@ func (s *dispatcher) withdraw(ctx context.Context) {
 }
 
 func (s *dispatcher) cancel(ctx context.Context, a *array) {
-	if err := scancel(ctx, a.name()); err != nil {
-		s.queue.Warn(fmt.Sprintf("could not cancel jobs (%v); the next run picks them up, or: scancel --name=%s", err, a.name()))
+	if err := a.scancel(ctx, a.name()); err != nil {
+		s.queue.Warn(fmt.Sprintf("could not cancel jobs (%v); the next run picks them up, or: scancel %s", err, strings.Join(a.on("--name="+a.name()), " ")))
 		_ = os.Remove(filepath.Join(a.dir, ownerFile)) // or else the end of this process frees them
 		return
 	}

@@ -199,7 +199,7 @@ func TestCheckNamesTheMistake(t *testing.T) {
 		"no command":                func(o *Options) { o.Command = nil },
 		`"2h" is not a time limit`:  func(o *Options) { o.Time = "2h" },
 		`"--job-name=x" would hide`: func(o *Options) { o.Extra = []string{"--job-name=x"} },
-		`"-Mother" would hide`:      func(o *Options) { o.Extra = []string{"-Mother"} },
+		`"--test" would hide`:       func(o *Options) { o.Extra = []string{"--test"} },
 	} {
 		o := testOptions()
 		if edit(&o); o.Check() == nil || !strings.Contains(o.Check().Error(), want) {

@@ -75,7 +75,7 @@ func TestSbatchTimesOutYetQueues(t *testing.T) {
 	}
 	g, total := sweep(2, nil)
 	f.begin(g)
-	f.awaitCalls("squeue", 2*submitSettle)
+	f.awaitCalls("squeue", 3)
 	f.resume()
 	f.expectSuccess(total, 1)
 }
@@ -147,7 +147,7 @@ func TestTheCacheDecidesWhileSqueueFails(t *testing.T) {
 	f.Retries, f.intercept = 0, failing("squeue", -1, "slurm_load_jobs error: Socket timed out")
 	g, total := sweep(2, gatedFrom(0, f.gate))
 	f.begin(g)
-	f.awaitCalls("squeue", 3*lossSettle)
+	f.awaitCalls("squeue", 3)
 	f.openGate()
 	if f.expectSuccess(total, 1); strings.Count(f.messages, "until squeue answers") != 1 {
 		t.Errorf("messages:\n%s", f.messages)

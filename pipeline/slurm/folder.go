@@ -21,6 +21,7 @@ const (
 	arraysDir    = "slurm"
 	manifestFile = "array.json" // written last and removed first
 	ownerFile    = "owner"      // the submitter, and by its time a sign of life
+	clusterFile  = "cluster"    // the one that sbatch chose, if the manifest leaves that open
 	scriptFile   = "job.sh"
 	orderSuffix  = ".order"  // by index in the array: what to do
 	reportSuffix = ".report" // what the worker has done
@@ -29,7 +30,7 @@ const (
 
 var (
 	arrayName = regexp.MustCompile(`^rtolab-[0-9a-f]{16}$`)
-	arrayFile = regexp.MustCompile(`^(array\.json|owner|job\.sh|[0-9]+\.(order|report|log))$`)
+	arrayFile = regexp.MustCompile(`^(array\.json|owner|cluster|job\.sh|[0-9]+\.(order|report|log))$`)
 )
 
 func jobFile(dir string, index int, suffix string) string {
@@ -39,6 +40,7 @@ func jobFile(dir string, index int, suffix string) string {
 // A manifest tells a later run which entries an array is making.
 type manifest struct {
 	Submitted time.Time        `json:"submitted"`
+	Scope     scope            `json:"scope"`
 	Keys      [][]pipeline.Key `json:"keys"` // by index
 }
 

@@ -34,6 +34,11 @@ type Options struct {
 	// it, that stays on this host, unless JobDuration is a second or less.
 	JobDuration time.Duration
 
+	// Patience is how long a run waits, while none of its jobs makes progress, for
+	// squeue to answer, for room in a full queue, or for jobs that are pending for a
+	// reason not known to pass. 0 means an hour.
+	Patience time.Duration
+
 	// Command starts a worker on a node. It must pass the arguments that follow to [Work].
 	Command []string
 
@@ -44,14 +49,19 @@ type Options struct {
 
 // Waits, in units of Options.Poll.
 const (
-	maxGather        = 10  // for more stages to become ready, before packing
-	maxQueueInterval = 30  // between calls of squeue, once a run is long
-	lossSettle       = 3   // for the last files of a job that has died
-	fileSettle       = 90  // for an entry known to exist; NFS caches a folder for up to 60 s
-	submitSettle     = 10  // for a job to appear after sbatch gave no clear answer
-	limitPause       = 10  // after a submission was refused for a limit
-	outagePatience   = 600 // for a controller that has none of our jobs and does not answer
-	ownerPatience    = 120 // for a sign of life from a submitter on another host
+	maxGather        = 10            // for more stages to become ready, before packing
+	minQueueInterval = 10            // between calls of squeue, at first
+	maxQueueInterval = 60            // and once a run is ten minutes old
+	lossSettle       = 3             // for the last files of a job that has died
+	fileSettle       = 90            // for an entry known to exist; NFS caches a folder for up to 60 s
+	submitSettle     = 10            // for a job to appear after sbatch gave no clear answer
+	minLimitPause    = 10            // after a submission was refused for a limit
+	maxLimitPause    = 120           // and once that has gone on for a while
+	hopelessPatience = 60            // for jobs that can never start; Slurm reviews its reasons twice a minute
+	defaultPatience  = 3600          // see Options.Patience
+	turnPatience     = 7 * 24 * 3600 // for jobs that wait their turn, well within the life of their folder
+	outagePatience   = 600           // for a controller that has none of our jobs and does not answer
+	ownerPatience    = 120           // for a sign of life from a submitter on another host
 )
 
 // maxArray is below Slurm's default MaxArraySize. A lower limit is found by halving.
@@ -60,6 +70,7 @@ const maxArray = 1000
 func (o Options) withDefaults() Options {
 	o.CPUs, o.MaxJobs = cmp.Or(o.CPUs, 1), cmp.Or(o.MaxJobs, 200)
 	o.JobDuration, o.Poll = cmp.Or(o.JobDuration, 2*time.Minute), cmp.Or(o.Poll, time.Second)
+	o.Patience = cmp.Or(o.Patience, defaultPatience*o.Poll)
 	if limit, _ := parseTime(o.Time); limit > 0 {
 		o.JobDuration = min(o.JobDuration, limit/2)
 	}
@@ -69,8 +80,8 @@ func (o Options) withDefaults() Options {
 // Check reports a mistake in the options, or that Slurm's commands are missing.
 // An executor calls it when it is first given a stage.
 func (o Options) Check() error {
-	if o.CPUs < 0 || o.MaxJobs < 0 || o.Retries < 0 || o.JobDuration < 0 || o.Poll < 0 {
-		return errors.New("slurm: the CPUs, the most jobs, the retries and the job duration cannot be negative")
+	if o.CPUs < 0 || o.MaxJobs < 0 || o.Retries < 0 || o.JobDuration < 0 || o.Poll < 0 || o.Patience < 0 {
+		return errors.New("slurm: the CPUs, the most jobs, the retries, the job duration and the patience cannot be negative")
 	}
 	if len(o.Command) == 0 {
 		return errors.New("slurm: no command to start a worker with")
@@ -91,13 +102,14 @@ func (o Options) Check() error {
 	return nil
 }
 
+// isReserved allows for sbatch taking the start of a long option for the whole.
 func isReserved(option string) bool {
 	if name, _, _ := strings.Cut(option, "="); strings.HasPrefix(name, "--") {
-		return slices.Contains([]string{
-			"--array", "--job-name", "--output", "--error", "--chdir", "--requeue", "--wrap", "--wait", "--test-only", "--clusters",
-		}, name)
+		return slices.ContainsFunc([]string{
+			"--array", "--job-name", "--output", "--error", "--chdir", "--requeue", "--wrap", "--wait", "--test-only",
+		}, func(reserved string) bool { return strings.HasPrefix(reserved, name) })
 	}
-	return len(option) >= 2 && option[0] == '-' && strings.ContainsRune("aJoeDWM", rune(option[1]))
+	return len(option) >= 2 && option[0] == '-' && strings.ContainsRune("aJoeDW", rune(option[1]))
 }
 
 // parseTime reads a time limit in one of sbatch's forms: m, m:s, h:m:s, d-h,

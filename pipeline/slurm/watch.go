@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -22,8 +20,8 @@ func (s *dispatcher) watch(ctx context.Context) error {
 		s.readQueue(ctx)
 	}
 	for _, a := range slices.Clone(s.arrays) {
-		if now := time.Now(); s.owns(a) {
-			_ = os.Chtimes(filepath.Join(a.dir, ownerFile), now, now) // many beats may be missed
+		if s.owns(a) {
+			beat(a.dir)
 		}
 		relist(a.dir)
 		for _, j := range a.jobs {
@@ -32,7 +30,7 @@ func (s *dispatcher) watch(ctx context.Context) error {
 			}
 		}
 		if a.doubt != nil {
-			if err := s.resolveDoubt(ctx, a, thorough && !s.squeueFailed); err != nil {
+			if err := s.resolveDoubt(ctx, a, thorough && s.squeueFailure == nil); err != nil {
 				return err
 			}
 			continue
@@ -47,47 +45,10 @@ func (s *dispatcher) watch(ctx context.Context) error {
 			answer()
 		}
 	}
-	return nil
-}
-
-// readQueue notes which jobs have ended. While squeue fails, none is taken to have.
-func (s *dispatcher) readQueue(ctx context.Context) {
-	names := make([]string, len(s.arrays))
-	for i, a := range s.arrays {
-		names[i] = a.name()
+	if !thorough || len(s.arrays) == 0 {
+		return nil
 	}
-	listed, err := squeue(ctx, names)
-	s.nextSqueue = time.Now().Add(min(time.Since(s.began)/20, maxQueueInterval*s.Poll))
-	if err != nil && !s.squeueFailed && ctx.Err() == nil {
-		s.queue.Warn(fmt.Sprintf("%v; going by the cache until squeue answers again", err))
-	}
-	if s.squeueFailed = err != nil; s.squeueFailed {
-		return
-	}
-	for _, a := range s.arrays {
-		sightings, queued := listed[a.name()]
-		for _, seen := range sightings {
-			a.id = seen.array
-		}
-		if a.doubt != nil && !queued {
-			continue
-		} else if a.doubt != nil {
-			s.confirm(a)
-		}
-		for _, j := range a.jobs {
-			seen, ok := sightings[j.index]
-			j.state = cmp.Or(seen.state, j.state)
-			switch {
-			case !ok || seen.ended():
-				j.endedAt = cmp.Or(j.endedAt, time.Now())
-			case !j.finished: // it may have been requeued in spite of our wish
-				j.endedAt = time.Time{}
-			}
-			if seen.stuck() {
-				s.warnOnce(fmt.Sprintf("Slurm keeps jobs pending for the reason %s, which waiting may never mend", seen.reason))
-			}
-		}
-	}
+	return s.checkWaits()
 }
 
 func (s *dispatcher) readReport(j *job) error {
@@ -100,6 +61,7 @@ func (s *dispatcher) readReport(j *job) error {
 		s.confirm(j.array)
 	}
 	for _, n := range notes {
+		s.lastNews, j.wait = time.Now(), wait{}
 		switch {
 		case n.Event == refused && !j.array.adopted:
 			j.array.keepLogs = true
@@ -121,9 +83,10 @@ const maxLostSubmissions = 10
 func (s *dispatcher) resolveDoubt(ctx context.Context, a *array, absent bool) error {
 	switch {
 	case absent && s.elapsed(a.since, submitSettle):
-		_ = scancel(ctx, a.name()) // if it appears even later, it finds no order
+		_ = a.scancel(ctx, a.name()) // if it appears even later, it finds no order
 		s.abandon(a)
-		if s.lostInARow++; s.lostInARow == maxLostSubmissions {
+		s.lostInARow++
+		if s.lostInARow == maxLostSubmissions {
 			return fmt.Errorf("slurm did not take the jobs in %d tries: %w", maxLostSubmissions, a.doubt)
 		}
 	case len(s.arrays) == 1 && s.elapsed(a.since, outagePatience):

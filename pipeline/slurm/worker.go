@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/rtolab/rtolab/internal/numeric/calls"
 	"github.com/rtolab/rtolab/pipeline"
 )
 
@@ -76,6 +77,7 @@ type worker struct {
 }
 
 func (w *worker) run(ctx context.Context) error {
+	ctx = calls.WithWorkers(ctx, max(1, w.order.CPUs))
 	var group errgroup.Group
 	group.SetLimit(max(1, w.order.CPUs))
 	for _, stage := range w.order.Stages {
