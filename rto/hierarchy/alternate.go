@@ -31,7 +31,7 @@ func (s *searcher) alternate(at *point) (*site, error) {
 	var last *site
 	var mode rto.Mode
 	for alternation := 0; ; alternation++ {
-		informed, err := s.informedDirections(at, PlanOptions{threshold, s.options.MatrixFree, s.options.Seed})
+		informed, _, err := s.informedDirections(at, PlanOptions{Threshold: threshold, MatrixFree: s.options.MatrixFree, Seed: s.options.Seed})
 		if err != nil {
 			return keep(last, err)
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -12,14 +13,15 @@ import (
 )
 
 // informedDirections returns the right singular vectors of ∇G within each group
-// of nodes, as whitened vectors of the length of θ.
-func (p *Problem) informedDirections(at *point, options PlanOptions) (directions [][]float64, err error) {
+// of nodes, as whitened vectors of the length of θ, and their singular values. The
+// largest comes first.
+func (p *Problem) informedDirections(at *point, options PlanOptions) (directions [][]float64, lambda []float64, err error) {
 	z := at.whitened()
 	for _, group := range p.groups() {
 		entries := p.entries(p.inOrder(group))
 		problem, err := p.restrict(group, at)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		var subspace *rto.Subspace
 		if mode := (&rto.Mode{V: pick(z, entries)}); options.MatrixFree {
@@ -28,15 +30,19 @@ func (p *Problem) informedDirections(at *point, options PlanOptions) (directions
 			subspace, err = rto.NewSubspace(problem, mode)
 		}
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		for _, phi := range subspace.Truncate(options.Threshold).Phi {
+		for i, phi := range subspace.Truncate(options.Threshold).Phi {
 			direction := make([]float64, p.n)
 			scatter(direction, phi, entries)
-			directions = append(directions, direction)
+			place := sort.Search(len(lambda), func(j int) bool { return lambda[j] < subspace.Lambda[i] })
+			directions, lambda = slices.Insert(directions, place, direction), slices.Insert(lambda, place, subspace.Lambda[i])
 		}
 	}
-	return directions, nil
+	if most := options.MaxRank; most != nil && *most < len(lambda) {
+		return directions[:*most], lambda[:*most], nil
+	}
+	return directions, lambda, nil
 }
 
 // A basis spans the directions that the data inform, for every h. It has r

@@ -177,8 +177,8 @@ func (w *whitener) whitenAdjoint(r []float64) {
 	}
 }
 
-// frozen returns the present noise, multiplied by factor.
-func (w *whitener) frozen(factor float64) (*rto.Noise, error) {
+// scales returns factor·level·sigma in each row.
+func (w *whitener) scales(factor float64) []float64 {
 	sigma := make([]float64, len(w.inverse))
 	for i := range sigma {
 		sigma[i] = factor * w.sigma[i]
@@ -186,6 +186,12 @@ func (w *whitener) frozen(factor float64) (*rto.Noise, error) {
 			sigma[i] *= w.levels.value[min(i, w.level.outputs-1)]
 		}
 	}
+	return sigma
+}
+
+// frozen returns the present noise, multiplied by factor.
+func (w *whitener) frozen(factor float64) (*rto.Noise, error) {
+	sigma := w.scales(factor)
 	if w.root == nil {
 		return rto.IndependentNoise(sigma)
 	}

@@ -20,6 +20,7 @@ type Plan struct {
 	// Directions are whitened, orthonormal, and informed by the data. Scalars that
 	// have or are a parent need none: they are always solved for.
 	Directions [][]float64
+	Lambda     []float64 // their singular values, the largest first
 	Outer      []Student // the proposal density of h
 	LogMass    float64   // about the log of the mode's part of the mean weight
 }
@@ -29,6 +30,7 @@ type PlanOptions struct {
 	// Threshold is the least singular value, at the mode's noise levels and prior
 	// scales, whose direction is kept. With zero all are.
 	Threshold  float64
+	MaxRank    *int // the most directions to keep; nil for no limit
 	MatrixFree bool // never store the m×n Jacobian
 	Seed       uint64
 }
@@ -42,7 +44,7 @@ func NewPlan(ctx context.Context, p *Problem, centre []float64, options PlanOpti
 	p = p.WithContext(ctx)
 	plan := &Plan{Centre: slices.Clone(centre)}
 	var err error
-	if plan.Directions, err = p.informedDirections(p.whitenedPoint(centre), options); err != nil {
+	if plan.Directions, plan.Lambda, err = p.informedDirections(p.whitenedPoint(centre), options); err != nil {
 		return nil, err
 	}
 	s, err := p.surrogateOf(plan, p.forward.newCall(ctx))

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/prior"
@@ -97,6 +98,34 @@ func (p *Problem) Plain() (*rto.Problem, error) {
 		return nil, errors.New("a problem with an unknown noise level or prior scale is not an ordinary one")
 	}
 	return p.restrict(p.inner, p.newPoint())
+}
+
+// Given returns the ordinary problem of the inner parameters, with h and the noise
+// held as they are at theta, where NaN stands for a prior's median. It also returns
+// theta as a point u of that problem.
+func (p *Problem) Given(theta []float64) (problem *rto.Problem, u []float64, err error) {
+	x, err := p.FromUser(theta)
+	if err != nil {
+		return nil, nil, err
+	}
+	problem, err = p.restrict(p.inner, p.pointAt(x))
+	return problem, pick(x, p.entries(p.inOrder(p.inner))), err
+}
+
+// Sigma returns the standard deviation of each observation's noise at theta.
+func (p *Problem) Sigma(theta []float64) ([]float64, error) {
+	if err := length.Check("theta", theta, p.n); err != nil {
+		return nil, err
+	}
+	w := p.newWhitener()
+	if err := w.explain(theta); err != nil {
+		return nil, err
+	}
+	sigma := w.scales(1)
+	for i := 0; i < len(sigma) && w.covariance != nil; i++ {
+		sigma[i] *= math.Sqrt(w.covariance.At(i, i))
+	}
+	return sigma, nil
 }
 
 // ToUser stores in theta the parameters with the coordinates x, which theta may

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/prior"
 )
 
 // restrict returns the ordinary problem in the coordinates of the given nodes,
@@ -28,11 +29,26 @@ func (p *Problem) restrictWithNoise(nodes []int, base *point, factor float64) (*
 		return nil, err
 	}
 	nodes = p.inOrder(nodes)
-	problem, err := rto.NewProblem(&restricted{p, slices.Clone(base.x), p.entries(nodes)}, p.newSpace(nodes), noise, p.data)
+	problem, err := rto.NewProblem(p.modelOf(nodes, base), p.newSpace(nodes), noise, p.data)
 	if err != nil {
 		return nil, err
 	}
 	return problem.WithContext(p.ctx), nil
+}
+
+// modelOf returns F as a model of the nodes' coordinates. If they are its inputs and
+// are independent scalars, package prior has a faster one, with second derivatives.
+func (p *Problem) modelOf(nodes []int, base *point) rto.Model {
+	entries := p.entries(nodes)
+	isTied := func(i int) bool { return p.nodes[i].gaussian != nil || p.nodes[i].hasParent() }
+	if len(p.linked) > 0 || !slices.Equal(entries, p.forward.inputs) || slices.ContainsFunc(nodes, isTied) {
+		return &restricted{p, slices.Clone(base.x), entries}
+	}
+	transform := make(prior.Transform, len(nodes))
+	for j, i := range nodes {
+		transform[j] = p.nodes[i].marginal
+	}
+	return transform.Compose(p.forward.model)
 }
 
 // inOrder returns the nodes in the order of θ.
@@ -51,6 +67,13 @@ func (r *restricted) Dims() (n, m int) { return len(r.entries), len(r.problem.da
 
 func (r *restricted) WithContext(ctx context.Context) rto.Model {
 	return &restricted{r.problem.WithContext(ctx), r.base, r.entries}
+}
+
+func (r *restricted) Roughness() *rto.Roughness {
+	if rough, ok := r.problem.forward.model.(rto.Rough); ok {
+		return rough.Roughness()
+	}
+	return nil
 }
 
 func (r *restricted) Evaluate(y, u []float64) error {
