@@ -9,6 +9,7 @@ import (
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto/verify"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
+	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/setup"
 )
 
@@ -63,16 +64,28 @@ func verifyPoint(ctx context.Context, p *experiment.Point) ([]verify.Check, erro
 	if err != nil {
 		return nil, err
 	}
-	problem, options, err := (&setup.Mode{Spec: p.Problem, Search: p.Search}).Prepare(ctx, data)
+	in := problem.Inputs{Data: data}
+	for _, field := range p.Problem.Set.Fields() {
+		made, err := setup.NewField(field).Make(ctx)
+		if err != nil {
+			return nil, err
+		}
+		in.Fields = append(in.Fields, made)
+	}
+	prepared, options, err := (&setup.Mode{Spec: p.Problem, Search: p.Search}).Prepare(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	if options.Start == nil {
-		options.Start = problem.Prior().Mean()
+	ordinary, start, err := prepared.Ordinary(options.Start)
+	if err != nil {
+		return nil, err
 	}
-	checks, err := verify.Model(ctx, problem.Problem, problem.Whiten(options.Start), p.Seed)
-	if p.Problem.BlackBox || problem.Rough != nil {
-		checks = append(checks, verify.Noise(problem.Rough))
+	if start == nil {
+		start = ordinary.Prior().Mean()
+	}
+	checks, err := verify.Model(ctx, ordinary, ordinary.Whiten(start), p.Seed)
+	if p.Problem.BlackBox || prepared.Rough != nil {
+		checks = append(checks, verify.Noise(prepared.Rough))
 	}
 	return checks, err
 }

@@ -35,8 +35,13 @@ func (t *Target) Dim() int { return t.problem.n }
 // Counts returns the work that the model has done so far.
 func (t *Target) Counts() rto.Counts { return t.forward.Counts }
 
-// Last returns θ and F(θ) at the last z. The next call overwrites them.
-func (t *Target) Last() (theta, f []float64) { return t.at.theta, t.forward.value }
+// Predict returns F(θ), which the target's next call overwrites.
+func (t *Target) Predict(theta []float64) ([]float64, error) {
+	if err := length.Check("theta", theta, t.problem.n); err != nil {
+		return nil, err
+	}
+	return t.forward.value, t.forward.evaluate(theta)
+}
 
 // Potential returns ½‖G‖² + Σ log level, and stores its gradient unless that is nil.
 func (t *Target) Potential(gradient, z []float64) (float64, error) {

@@ -7,6 +7,9 @@ type Design struct {
 	// Parameters lists those that the experiment names, in the order of u. It is
 	// empty for a [Parameterized] model.
 	Parameters []Parameter
+	// Constants lists the fixed parameters of a [Symbolic] model. Any other model
+	// has them among its Parameters.
+	Constants []Constant
 	// Inputs holds the columns that a [Reader] asked for.
 	Inputs Columns
 	// Y and Sigma are the observations and their known noise levels. In Check,
@@ -24,6 +27,12 @@ type Parameter struct {
 	Size int
 	// By names the input that it has one entry for each label of, if there is one.
 	By string
+}
+
+// A Constant is a parameter whose value the experiment fixes.
+type Constant struct {
+	Name  string
+	Value float64
 }
 
 // An Input is a column that a model asks for.

@@ -63,7 +63,8 @@ func (t *Batch) Run(ctx context.Context, w *pipeline.Work) error {
 		return err
 	}
 	header := stored.Header{First: t.First, Count: t.Count, Rank: rank, ReferenceLogWeight: sampler.ReferenceLogWeight(), Sampler: t.SamplerKind}
-	_, header.AllModes = sampler.(*rto.Mixture)
+	_, mixed := sampler.(*rto.Mixture)
+	header.AllModes = mixed || s.Hierarchy != nil
 	return stored.WriteBatch(w, header, draws, fitted)
 }
 

@@ -73,6 +73,9 @@ func NewSetup(ctx context.Context, spec problem.Spec, w *pipeline.Work) (s *Setu
 	if s.Modes, s.Laplaces, err = stored.ReadModes(w.Input("map")); err != nil {
 		return nil, err
 	}
-	s.Subspaces, err = stored.ReadSubspaces(w.Input("svd"), len(s.Modes))
+	if s.Subspaces, err = stored.ReadSubspaces(w.Input("svd"), len(s.Modes)); err != nil || s.Hierarchy == nil {
+		return s, err
+	}
+	s.Plans, err = stored.ReadPlans(w.Input("svd"), s.Modes, s.Subspaces)
 	return s, err
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/hierarchy"
 	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 	"github.com/rtolab/rtolab/stages/model"
@@ -104,10 +105,11 @@ type Choice struct {
 // Setup is what a sampler starts from.
 type Setup struct {
 	*problem.Problem
-	Modes     []*rto.Mode     // the best first
-	Laplaces  []rto.Laplace   // one for each mode, as a [rto.Mixture] needs them
-	Subspaces []*rto.Subspace // one for each mode, if the Plan asks for the SVD
-	Pilot     *pipeline.Entry // that of the last pilot so far, or nil
+	Modes     []*rto.Mode       // the best first
+	Laplaces  []rto.Laplace     // one for each mode, as a [rto.Mixture] needs them
+	Subspaces []*rto.Subspace   // one for each mode, if the Plan asks for the SVD
+	Plans     []*hierarchy.Plan // likewise, if the problem is a Hierarchy; they are truncated already
+	Pilot     *pipeline.Entry   // that of the last pilot so far, or nil
 }
 
 // An Independent sampler makes weighted proposals that do not depend on each other,

@@ -111,13 +111,13 @@ func (t *Segment) keep(ctx context.Context, w *pipeline.Work, chain Chain, p *pr
 
 // predict returns the model's output at the last states of the first blocks.
 func (t *Segment) predict(p *problem.Problem, states [][]float64) (fitted []stored.Piece, err error) {
-	e := p.NewEvaluator()
+	predict := p.Predictor()
 	for i, u := range states {
-		copy(e.U, u)
-		if err := e.Update(); err != nil {
+		f, err := predict(u)
+		if err != nil {
 			return nil, err
 		}
-		fitted = append(fitted, stored.Piece{Draw: t.FirstBlock + i, Values: slices.Clone(e.F)})
+		fitted = append(fitted, stored.Piece{Draw: t.FirstBlock + i, Values: slices.Clone(f)})
 	}
 	return fitted, nil
 }

@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/rtolab/rtolab/internal/input/settings"
+	"github.com/rtolab/rtolab/stages/internal/models/formulamodel"
 	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/setup"
+	"github.com/rtolab/rtolab/stages/internal/stored"
 	"github.com/rtolab/rtolab/stages/model"
 )
 
@@ -18,28 +21,29 @@ type dataTable struct {
 	Sheet    string         `toml:"sheet"`
 	TimeUnit string         `toml:"time_unit"`
 	Seed     *uint64        `toml:"seed"`
+	Sigma    *float64       `toml:"sigma" positive:"true"`
 	Place    settings.Place
 }
 
 // data settles where the observations and their noise come from, and with them
 // checks the model.
 func (l *loader) data(p *Point, t *settings.Table, kind string, given *pointTables) (err error) {
-	want := request{sigmaColumn: true}
-	if reader, ok := p.Model.(model.Reader); ok {
-		if want.inputs, err = reader.Inputs(given.Prior.Names); err != nil {
-			return placed(t, "model", err)
-		}
+	want, err := p.request(given)
+	if err != nil {
+		return placed(t, "model", err)
 	}
-	want.fixedOutputs = len(want.inputs) == 0
-	design := model.Design{Parameters: p.Problem.Parameters()}
+	var (
+		data    stored.Data
+		headers []string
+	)
 	p.Data = &setup.Data{}
 	if !given.Data.File.IsZero() {
 		file, err := l.dataFile(&given.Data, want)
 		if err != nil {
 			return err
 		}
-		design = file.Data.Design(design.Parameters)
-		p.Data.File, p.Observations, design.Headers = file.File, len(file.Data.Y), file.headers
+		data, headers = file.Data, file.headers
+		p.Data.File, p.Observations = file.File, len(data.Y)
 	} else if _, ok := p.Model.(model.Synthesizer); !ok {
 		return t.Errorf("data.file", `missing; this kind of model has no synthetic data, so give file = "observed.csv" under [data]`)
 	}
@@ -48,6 +52,15 @@ func (l *loader) data(p *Point, t *settings.Table, kind string, given *pointTabl
 			return given.Data.Place.Errorf(key, "this says how to read data.file, which is missing; give a file, or remove this key")
 		}
 	}
+	design := data.Design(p.Problem.Parameters())
+	if p.Problem.Set != nil {
+		v, err := p.Problem.Set.On(data, 0)
+		if err != nil {
+			return located(t, err)
+		}
+		design = v.Design(true)
+	}
+	design.Headers = headers
 	if design.Folder, err = filepath.Abs(filepath.Dir(l.Path)); err != nil {
 		return err
 	}
@@ -60,7 +73,34 @@ func (l *loader) data(p *Point, t *settings.Table, kind string, given *pointTabl
 			return t.Errorf("model", "%v", err)
 		}
 	}
-	return l.noise(p, t, &given.Noise)
+	if p.Synthetic {
+		data.Y = make([]float64, p.Observations)
+	}
+	if err := l.noise(p, t, given, data, headers); err != nil {
+		return err
+	}
+	return l.checkVector(p, t, data)
+}
+
+// request lists the columns that the model, the parameters and the noise need.
+func (p *Point) request(given *pointTables) (want request, err error) {
+	names := given.Prior.Names
+	if p.Problem.Set != nil {
+		names = p.Problem.Set.Names()
+	}
+	if reader, ok := p.Model.(model.Reader); ok {
+		if want.inputs, err = reader.Inputs(names); err != nil {
+			return want, err
+		}
+	}
+	want.fixedOutputs, want.sigmaColumn = len(want.inputs) == 0, given.sigma == nil
+	if p.Problem.Set != nil {
+		want.inputs = slices.Concat(want.inputs, p.Problem.Set.Groups())
+	}
+	if given.sigma != nil {
+		want.inputs = slices.Concat(want.inputs, formulamodel.Inputs(names, given.sigma))
+	}
+	return want, nil
 }
 
 func (l *loader) synthetic(p *Point, kind string, seed uint64) (err error) {
@@ -94,7 +134,7 @@ func (l *loader) checkModel(p *Point, t *settings.Table, design model.Design) er
 	if err != nil {
 		return checker.Check(design)
 	}
-	use := modelUse{string(table), fmt.Sprintf("%#v", design.Parameters), p.Data.File}
+	use := modelUse{string(table), fmt.Sprintf("%#v %#v", design.Parameters, design.Constants), p.Data.File}
 	if checked, ok := l.checked[use]; ok {
 		p.Model = checked
 		return nil

@@ -12,7 +12,6 @@ import (
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/draw"
-	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/report"
 	"github.com/rtolab/rtolab/stages/internal/summary"
 	"github.com/rtolab/rtolab/stages/model"
@@ -108,7 +107,7 @@ func Load(path string, overrides []string, catalogue Catalogue) (*Experiment, er
 	l := &loader{
 		Experiment: &Experiment{Path: path, Name: h.Name, Title: cmp.Or(h.Title, h.Name), Description: h.Description, Slurm: h.Slurm, HasSlurm: root.Has("slurm")},
 		Catalogue:  catalogue, root: root, overridden: len(overrides) > 0,
-		files:   files{map[string]*dataFile{}, map[string]problem.Matrix{}},
+		files:   newFiles(),
 		checked: map[modelUse]model.Settings{},
 	}
 	if err := l.expand(rest, h.Replicates); err != nil {

@@ -7,13 +7,21 @@ import (
 
 	"github.com/rtolab/rtolab/internal/input/datafile"
 	"github.com/rtolab/rtolab/internal/input/settings"
+	"github.com/rtolab/rtolab/stages/internal/parameters"
 	"github.com/rtolab/rtolab/stages/internal/problem"
+	"github.com/rtolab/rtolab/stages/internal/setup"
 )
 
 // files holds the input files that have been read, which many points share.
 type files struct {
-	data     map[string]*dataFile
-	matrices map[string]problem.Matrix
+	data      map[string]*dataFile
+	matrices  map[string]problem.Matrix
+	places    map[string]parameters.Places
+	withSigma map[sigmaUse]*setup.File
+}
+
+func newFiles() files {
+	return files{map[string]*dataFile{}, map[string]problem.Matrix{}, map[string]parameters.Places{}, map[sigmaUse]*setup.File{}}
 }
 
 // path resolves a file's name: from the experiment's folder, or from the working

@@ -5,6 +5,7 @@ import (
 
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/internal/input/suggest"
+	"github.com/rtolab/rtolab/solvers/formula"
 	"github.com/rtolab/rtolab/stages/internal/figure"
 	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/setup"
@@ -34,13 +35,19 @@ type Point struct {
 
 // pointTables is a point as the file gives it.
 type pointTables struct {
-	Seed    uint64          `toml:"seed"`
-	Model   *settings.Table `toml:"model"`
-	Noise   noiseTable      `toml:"noise"`
-	Data    dataTable       `toml:"data"`
-	Prior   priorTable      `toml:"prior"`
-	Search  setup.Search    `toml:"map"`
-	Sampler *settings.Table `toml:"sampler"`
+	Seed       uint64          `toml:"seed"`
+	Model      *settings.Table `toml:"model"`
+	Noise      noiseTable      `toml:"noise"`
+	Data       dataTable       `toml:"data"`
+	Prior      priorTable      `toml:"prior"`
+	Parameters *settings.Table `toml:"parameters"`
+	Derived    *settings.Table `toml:"derived"`
+	Search     setup.Search    `toml:"map"`
+	Sampler    *settings.Table `toml:"sampler"`
+
+	// These take the place of keys above that have another type.
+	sigma    *formula.Expression // noise.sigma, if it is a formula
+	ownScale settings.Value      // prior.scale, if the model has its own prior
 }
 
 // unknownSeconds stands for the cost of a model that states none.
@@ -48,7 +55,11 @@ const unknownSeconds = 1e-4
 
 func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
 	given := pointTables{Seed: 1, Prior: defaultPrior(), Data: dataTable{Label: "response"}, Search: setup.Search{Tolerance: 1e-6, MaxIterations: 500}}
-	if err := t.Decode(&given); err != nil {
+	rest, err := given.takeSigma(t)
+	if err != nil {
+		return nil, err
+	}
+	if err := rest.Without("prior").Decode(&given); err != nil {
 		return nil, err
 	}
 	given.Seed += replicate
@@ -57,7 +68,7 @@ func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := l.prior(p, t, &given.Prior); err != nil {
+	if err := l.parameters(p, t, &given); err != nil {
 		return nil, err
 	}
 	if err := l.data(p, t, kind, &given); err != nil {
@@ -70,17 +81,22 @@ func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
 	_, added := l.Added[kind]
 	p.Problem.BlackBox = added || p.Guessed
 	p.planSearch()
+	if err := p.Search.CheckSize(p.Size, p.Observations); err != nil {
+		return nil, t.Errorf("map.matrix_free", "%v", err)
+	}
 	samplers, err := l.sampler(p, t, given.Sampler)
 	if err != nil {
 		return nil, err
 	}
-	p.Resolved = resolve(p, given, samplers)
+	// The figures of a subspace in one or two dimensions show an ordinary problem.
+	p.Subspace = p.Subspace && !(p.UnknownScales && p.Size <= 2)
+	p.Resolved = resolve(p, t, given, samplers)
 	return p, nil
 }
 
 // describe asks the model for all that it can say before it is opened.
 func (p *Point) describe() {
-	if own, ok := p.Model.(model.Parameterized); ok {
+	if own, ok := p.Model.(model.Parameterized); ok && p.Problem.Set == nil {
 		p.Size = own.Size()
 	}
 	if gridded, ok := p.Model.(model.Gridded); ok {

@@ -11,17 +11,26 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/draw"
 	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/summary"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 // resolve lists a point's settings, defaults included, for the manifest and for
 // selecting points.
-func resolve(p *Point, given pointTables, samplers []draw.Sampler) []summary.Setting {
+func resolve(p *Point, t *settings.Table, given pointTables, samplers []draw.Sampler) []summary.Setting {
 	all := flat{{Key: "seed", Value: fmt.Sprint(p.Seed)}, {Key: "model.kind", Value: p.Problem.ModelKind}}
 	all.add("model", reflect.ValueOf(problem.Keys(p.Model)))
+	if sigma, _ := t.Get("noise.sigma"); given.sigma != nil {
+		all.addRaw("noise.sigma", sigma)
+	}
 	all.add("noise", reflect.ValueOf(given.Noise))
 	all.add("data", reflect.ValueOf(given.Data))
-	if p.Problem.Prior != nil {
+	if _, own := p.Model.(model.Parameterized); !own && !t.Has("parameters") {
 		all.add("prior", reflect.ValueOf(given.Prior))
+	}
+	all.addRaw("prior.scale", given.ownScale)
+	for _, table := range []string{"parameters", "derived"} {
+		v, _ := t.Get(table)
+		all.addRaw(table, v)
 	}
 	all.add("map", reflect.ValueOf(p.Search))
 	keys := p.Sampler.samplerKeys

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/rto/hierarchy"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
 	"github.com/rtolab/rtolab/stages/internal/setup"
 	"github.com/rtolab/rtolab/stages/internal/stored"
@@ -26,6 +27,7 @@ type Point struct {
 
 	scope
 	modelCode []pipeline.Code
+	fields    []*pipeline.Stage
 	pilots    []*pipeline.Stage
 	trials    []*pipeline.Stage // the pilots' batches
 }
@@ -47,10 +49,15 @@ func (s scope) point(settings *experiment.Point) *Point {
 	return p
 }
 
-// linearized returns the inputs that a sampler starts from.
-func (p *Point) linearized() []pipeline.Input {
-	return slices.Concat(as("data", p.DataStage), as("map", p.Mode), as("svd", p.SVD))
+// posed returns the inputs that the problem is made from.
+func (p *Point) posed() []pipeline.Input {
+	return slices.Concat(as("data", p.DataStage), as("field", p.fields...))
 }
+
+// searched returns the inputs that a sampler starts from, and linearized adds the SVD.
+func (p *Point) searched() []pipeline.Input { return slices.Concat(p.posed(), as("map", p.Mode)) }
+
+func (p *Point) linearized() []pipeline.Input { return slices.Concat(p.searched(), as("svd", p.SVD)) }
 
 func (s scope) search(settings *experiment.Point) *Point {
 	p := &Point{Point: settings, scope: s.under(fmt.Sprint(settings.Label.Index, "/")), modelCode: s.modelCode(settings)}
@@ -59,20 +66,26 @@ func (s scope) search(settings *experiment.Point) *Point {
 		data.code, data.seconds = p.modelCode, 10*p.Cost.Seconds
 	}
 	p.DataStage = p.add(data)
+	for i, field := range p.Problem.Set.Fields() {
+		const secondsForEach = 5e-5 // place
+		p.fields = append(p.fields, p.add(node{name: fmt.Sprint("field/", i), task: setup.NewField(field), seconds: secondsForEach * float64(field.Count)}))
+	}
 	search := &setup.Mode{Spec: p.Problem, Search: p.Search, Failure: p.SearchFailure}
-	p.Mode = p.add(node{"map", search, p.modelCode, as("data", p.DataStage), 20 * p.JacobianSeconds()})
+	p.Mode = p.add(node{"map", search, p.modelCode, p.posed(), 20 * p.JacobianSeconds()})
 	return p
 }
 
 func (p *Point) addSetup() {
-	mesh := node{name: "mesh", task: &setup.Mesh{Spec: p.Problem}, code: p.modelCode}
+	mesh := node{name: "mesh", task: &setup.Mesh{Spec: p.Problem}, code: p.modelCode, inputs: as("field", p.fields...)}
 	if p.Problem.LayoutReadsData() {
-		mesh.inputs = as("data", p.DataStage)
+		mesh.inputs = p.posed()
 	}
 	p.Mesh = p.add(mesh)
 	if wanted := p.Sampler.Plan.SVD; wanted.Needed {
 		svd := &setup.SVD{Spec: p.Problem}
-		if wanted.Randomized {
+		if p.UnknownScales {
+			svd.Plan = &hierarchy.PlanOptions{Threshold: wanted.Threshold, MaxRank: wanted.MaxRank, MatrixFree: wanted.Randomized, Seed: p.Seed}
+		} else if wanted.Randomized {
 			svd.Randomized = &setup.Randomized{Threshold: wanted.Threshold, Seed: p.Seed}
 		}
 		p.SVD = p.add(node{"svd", svd, p.modelCode, p.linearized(), 5 * p.JacobianSeconds()})

@@ -38,7 +38,7 @@ type sampling struct {
 const seedStride = 0x9e3779b97f4a7c15
 
 func (p *Point) addMethod(s scope, m experiment.Method) {
-	r := &sampling{point: p, method: m, inputs: slices.Concat(as("data", p.DataStage), as("map", p.Mode))}
+	r := &sampling{point: p, method: m, inputs: p.searched()}
 	r.code = merge(p.modelCode, p.codeOf(reflect.TypeOf(m.Settings), "rto/diagnostics"))
 	if m.Plan.SVD.Needed {
 		r.inputs = p.linearized()

@@ -2,10 +2,12 @@ package problem
 
 import (
 	"context"
+	"errors"
 
 	"github.com/rtolab/rtolab/internal/numeric/calls"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/hierarchy"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
@@ -26,33 +28,60 @@ func Meter(ctx context.Context, w *pipeline.Work) (_ context.Context, done func(
 // Measured builds the problem of a model whose numerical noise is yet to be
 // measured. That is done near the mode that the search finds, for a black box or
 // if noise.numerical gives its level.
-func (s Spec) Measured(ctx context.Context, data stored.Data, start []float64, search rto.SearchOptions) (*Problem, error) {
-	settings, forward, err := s.openModel(ctx, data)
+func (s Spec) Measured(ctx context.Context, in Inputs, start []float64, search rto.SearchOptions) (*Problem, error) {
+	settings, forward, err := s.openModel(ctx, in.Data)
 	if err != nil {
 		return nil, err
 	}
-	p, err := s.pose(ctx, settings, forward, data)
+	m := measurement{forward, func(forward rto.Model) (*Problem, error) { return s.pose(ctx, settings, forward, in) }, rto.RoughnessOptions{Search: search}}
+	p, err := m.pose(forward)
 	if err != nil || s.Numerical == nil && !s.BlackBox || s.Numerical != nil && *s.Numerical == 0 {
 		return p, err
 	}
-	options := rto.RoughnessOptions{Search: search}
-	if options.Search.Start, err = p.Start(start); err != nil {
+	if s.Numerical != nil {
+		m.options.Level = *s.Numerical
+	}
+	if search.Start, err = p.Start(start); err != nil {
 		return nil, err
 	}
-	if s.Numerical != nil {
-		options.Level = *s.Numerical
+	if p, err = m.from(ctx, p, search.Start); err != nil || p.Rough == nil || p.Hierarchy == nil {
+		return p, err
 	}
-	roughness, err := rto.FindRoughness(ctx, forward, func(forward rto.Model) (*rto.Problem, error) {
-		p, err := s.pose(ctx, settings, forward, data)
+	// The tolerances follow the noise level of the data, which was only a guess so far.
+	search.Sparing, search.Tolerance = true, p.Rough.ModeTolerance(search.Tolerance)
+	found, err := hierarchy.FindModes(ctx, p.Hierarchy, search)
+	if errors.Is(err, rto.ErrUndefined) {
+		return p, nil // the search proper will explain
+	} else if err != nil {
+		return nil, err
+	}
+	return m.from(ctx, p, found.Peaks[0].Mode.U)
+}
+
+type measurement struct {
+	forward rto.Model
+	pose    func(rto.Model) (*Problem, error)
+	options rto.RoughnessOptions
+}
+
+// from returns p fitted to the noise that is found from the point u. If there is no
+// ordinary problem at u to measure, it returns p as it is.
+func (m measurement) from(ctx context.Context, p *Problem, u []float64) (_ *Problem, err error) {
+	if _, m.options.Search.Start, err = p.Ordinary(u); err != nil {
+		return p, nil
+	}
+	roughness, err := rto.FindRoughness(ctx, m.forward, func(forward rto.Model) (*rto.Problem, error) {
+		p, err := m.pose(forward)
 		if err != nil {
 			return nil, err
 		}
-		return p.Problem, nil
-	}, options)
+		ordinary, _, err := p.Ordinary(u)
+		return ordinary, err
+	}, m.options)
 	if err != nil || roughness == nil {
 		return p, err
 	}
-	if p, err = s.pose(ctx, settings, roughness.Fit(forward), data); err != nil {
+	if p, err = m.pose(roughness.Fit(m.forward)); err != nil {
 		return nil, err
 	}
 	p.Rough = roughness

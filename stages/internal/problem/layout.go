@@ -10,14 +10,23 @@ import (
 )
 
 // LayoutReadsData reports whether [Spec.Layout] needs the input "data", as it does
-// where the model must be opened to count its parameters.
-func (s Spec) LayoutReadsData() bool { return s.Prior != nil && len(s.Prior.Names) == 0 }
+// where the model must be opened to count its parameters, or they have labels.
+func (s Spec) LayoutReadsData() bool {
+	return s.Prior != nil && len(s.Prior.Names) == 0 || s.Set != nil && len(s.Set.Groups()) > 0
+}
 
 // Layout names and places the components that [Problem.Report] stores.
 func (s Spec) Layout(ctx context.Context, w *pipeline.Work) (l stored.Layout, err error) {
 	settings, err := s.Settings()
 	if err != nil {
 		return l, err
+	}
+	if s.Set != nil {
+		in, err := ReadInputs(w)
+		if err != nil {
+			return l, err
+		}
+		return s.vectorLayout(settings, in)
 	}
 	q := QuantityOf(settings)
 	var n int
@@ -54,14 +63,22 @@ func (s Spec) Layout(ctx context.Context, w *pipeline.Work) (l stored.Layout, er
 			l.Bounds = append(l.Bounds, [2]float64{lower, upper})
 		}
 	}
-	if gridded, ok := settings.(model.Gridded); ok {
-		grid := gridded.Grid().With(q.Name, nil)
-		if grid.Size() != n {
-			return l, fmt.Errorf("the model has %d parameters but its Grid has %d places", n, grid.Size())
-		}
-		l.Fields = []stored.Placed{{Span: stored.Span{Symbol: q.Symbol, Log: q.Log}, Grid: grid}}
+	l.Fields, err = placeGrid(settings, n)
+	return l, err
+}
+
+// placeGrid returns the field of a model with n parameters, if it has a grid.
+func placeGrid(settings model.Settings, n int) ([]stored.Placed, error) {
+	gridded, ok := settings.(model.Gridded)
+	if !ok {
+		return nil, nil
 	}
-	return l, nil
+	q := QuantityOf(settings)
+	grid := gridded.Grid().With(q.Name, nil)
+	if grid.Size() != n {
+		return nil, fmt.Errorf("the model has %d parameters but its Grid has %d places", n, grid.Size())
+	}
+	return []stored.Placed{{Span: stored.Span{Symbol: q.Symbol, Log: q.Log}, Grid: grid}}, nil
 }
 
 // indexed returns name[1], …, name[n], as R and Stan write a vector.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/prior"
+	"github.com/rtolab/rtolab/stages/internal/parameters"
 	"github.com/rtolab/rtolab/stages/model"
 )
 
@@ -137,6 +138,13 @@ func (p *Prior) marginal(j int) (marginal prior.Marginal, err error) {
 		return marginal, model.Invalidf(key, "%s: %w", p.name(j), err)
 	}
 	return marginal, nil
+}
+
+// Parameter returns the prior of parameter j as a line of [parameters], without a name.
+func (p *Prior) Parameter(j int) parameters.Parameter {
+	marginal, _ := p.marginal(j)
+	location, scale := marginal.Arguments()
+	return parameters.Parameter{Kind: at(p.Kind, j), Location: parameters.Argument{Value: location}, Scale: parameters.Argument{Value: scale}}
 }
 
 func (p *Prior) name(j int) string {

@@ -3,19 +3,17 @@
 package problem
 
 import (
-	"context"
-	"fmt"
-
-	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/stages/internal/stored"
-	"github.com/rtolab/rtolab/stages/model"
+	"github.com/rtolab/rtolab/rto/hierarchy"
+	"github.com/rtolab/rtolab/stages/internal/parameters"
 )
 
 // A Spec is the settings that, with a data entry, give an inverse problem.
 type Spec struct {
 	ModelRef
-	Prior *Prior `json:"prior"` // nil for a model that has its own
+	// At most one of these is set, and neither need be for a model with its own prior.
+	Prior *Prior          `json:"prior"`
+	Set   *parameters.Set `json:"parameters"`
 	// BlackBox says that nothing is known of the model's speed or precision, so its
 	// calls are counted and its numerical noise is measured.
 	BlackBox  bool     `json:"black_box"`
@@ -24,123 +22,47 @@ type Spec struct {
 
 // A Problem is ready for sampling.
 type Problem struct {
+	// Problem is nil if noise levels or prior scales are unknown, and Hierarchy is
+	// nil otherwise. The parameters u of a Hierarchy are its θ.
 	*rto.Problem
-	Change Change
+	Hierarchy *hierarchy.Problem
+	Vector    *parameters.Vector // nil without a Set
 	// Report stores in dst the Reported components that results are given in.
 	Report   func(dst, u []float64)
 	Reported int
 	Rough    *rto.Roughness // nil for a clean model
+
+	start func(given []float64) (u []float64, err error)
 }
 
-// Open reads the stage's inputs "data" and, if it has one, "map", and builds the problem.
-func (s Spec) Open(ctx context.Context, w *pipeline.Work) (*Problem, error) {
-	data, err := stored.ReadData(w.Input("data"))
-	if err != nil {
-		return nil, err
+// Dims returns the numbers of parameters and of observations.
+func (p *Problem) Dims() (n, m int) {
+	if p.Hierarchy != nil {
+		return p.Hierarchy.Dims()
 	}
-	roughness, err := stored.ReadRoughness(w.Input("map"))
-	if err != nil {
-		return nil, err
-	}
-	settings, forward, err := s.openModel(ctx, data)
-	if err != nil {
-		return nil, err
-	}
-	p, err := s.pose(ctx, settings, roughness.Fit(forward), data)
-	if err != nil {
-		return nil, err
-	}
-	p.Rough = roughness
-	return p, nil
+	return p.Problem.Dims()
 }
 
-// Parameters returns the parameters that the experiment names.
-func (s Spec) Parameters() (parameters []model.Parameter) {
-	if s.Prior != nil {
-		for _, name := range s.Prior.Names {
-			parameters = append(parameters, model.Parameter{Name: name, Size: 1})
-		}
+// Start maps prior.start, which may be nil, or else the starts of the Set, to u.
+func (p *Problem) Start(given []float64) ([]float64, error) { return p.start(given) }
+
+// Ordinary returns the problem with any unknown noise levels and prior scales held as
+// they are at u, and u as a point of it.
+func (p *Problem) Ordinary(u []float64) (*rto.Problem, []float64, error) {
+	if p.Hierarchy != nil {
+		return p.Hierarchy.Given(u)
 	}
-	return parameters
+	return p.Problem, u, nil
 }
 
-func (s Spec) openModel(ctx context.Context, data stored.Data) (model.Settings, rto.Model, error) {
-	settings, err := s.Settings()
-	if err != nil {
-		return nil, nil, err
+// Predictor returns a function from u to the model's output, which each call overwrites.
+func (p *Problem) Predictor() func(u []float64) ([]float64, error) {
+	if p.Hierarchy != nil {
+		return p.Hierarchy.NewTarget().Predict
 	}
-	design := data.Design(s.Parameters())
-	forward, err := settings.Open(ctx, design)
-	if err != nil {
-		return nil, nil, err
+	e := p.NewEvaluator()
+	return func(u []float64) ([]float64, error) {
+		copy(e.U, u)
+		return e.F, e.Update()
 	}
-	if _, m := forward.Dims(); m != len(design.Y) {
-		return nil, nil, fmt.Errorf("the model gives %d observations but the data has %d; give a row for each output, with NA where nothing was observed", m, len(design.Y))
-	}
-	if s.BlackBox {
-		forward = rto.Metered(ctx, forward)
-	}
-	if data.Masked {
-		forward = mask(forward, data.Missing)
-	}
-	return settings, forward, nil
-}
-
-// pose builds the problem around a forward model. Its evaluations stop when ctx is done.
-func (s Spec) pose(ctx context.Context, settings model.Settings, forward rto.Model, data stored.Data) (_ *Problem, err error) {
-	quantity := QuantityOf(settings).Of
-	p := &Problem{Report: quantity}
-	p.Reported, _ = forward.Dims()
-	if own, ok := settings.(model.Parameterized); ok {
-		p.Change.Gaussian, err = own.Prior()
-	} else {
-		p.Change, err = s.priorOf(p.Reported)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if transform := p.Change.Transform; transform != nil {
-		forward = transform.Compose(forward)
-		theta := make([]float64, p.Reported)
-		p.Report = func(dst, u []float64) {
-			transform.ToUser(theta, u)
-			quantity(dst, theta)
-		}
-	}
-	noise, err := noiseOf(data)
-	if err != nil {
-		return nil, err
-	}
-	if p.Problem, err = rto.NewProblem(forward, p.Change.Gaussian, noise, data.Y); err != nil {
-		return nil, err
-	}
-	p.Problem = p.WithContext(ctx)
-	return p, nil
-}
-
-// Start maps the user's starting values, which may be nil, to u.
-func (p *Problem) Start(theta []float64) ([]float64, error) {
-	u, err := p.Change.Start(theta)
-	if err != nil {
-		return nil, fmt.Errorf("prior.%w", err)
-	}
-	return u, nil
-}
-
-func (s Spec) priorOf(n int) (Change, error) {
-	if size := s.Prior.Size(); size != 0 && size != n {
-		return Change{}, fmt.Errorf("the model has %d parameters but [prior] describes %d", n, size)
-	}
-	change, err := s.Prior.Open(n)
-	if err != nil {
-		return change, fmt.Errorf("prior.%w", err)
-	}
-	return change, nil
-}
-
-func noiseOf(data stored.Data) (*rto.Noise, error) {
-	if len(data.Covariance) > 0 {
-		return rto.CorrelatedNoise(Matrix{Values: data.Covariance}.Symmetric())
-	}
-	return rto.IndependentNoise(data.Sigma)
 }

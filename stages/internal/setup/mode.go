@@ -6,18 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"strings"
 	"time"
 
 	"github.com/rtolab/rtolab/internal/numeric/calls"
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/hierarchy"
 	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
-// Mode is the search for the posterior's modes. It reads "data".
+// Mode is the search for the posterior's modes. It reads "data" and "field".
 type Mode struct {
 	problem.Spec
 	Search `json:"map"`
@@ -41,6 +41,15 @@ type Search struct {
 // maxJacobian is the most entries that a stored Jacobian may have (2 GB).
 const maxJacobian = 250_000_000
 
+// CheckSize refuses to search with n parameters and m observations, if that would
+// store too large a Jacobian.
+func (s Search) CheckSize(n, m int) error {
+	if n*m > maxJacobian && !s.MatrixFree {
+		return fmt.Errorf("the %d×%d Jacobian is too large to store; set map.matrix_free = true and sampler.svd = \"randomized\"", m, n)
+	}
+	return nil
+}
+
 // Kind implements [pipeline.Task].
 func (*Mode) Kind() string { return "map" }
 
@@ -51,16 +60,16 @@ func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
 	}
 	ctx, done := problem.Meter(ctx, w)
 	defer done()
-	data, err := stored.ReadData(w.Input("data"))
+	in, err := problem.ReadInputs(w)
 	if err != nil {
 		return err
 	}
-	p, options, err := t.Prepare(ctx, data)
+	p, options, err := t.Prepare(ctx, in)
 	if err != nil {
 		return err
 	}
-	if n, m := p.Dims(); n*m > maxJacobian && !t.MatrixFree {
-		return fmt.Errorf("the %d×%d Jacobian is too large to store; set map.matrix_free = true and sampler.svd = \"randomized\"", m, n)
+	if err := t.CheckSize(p.Dims()); err != nil {
+		return err
 	}
 	if p.Rough != nil {
 		if err := stored.Roughnesses.Write(w, stored.Roughness(*p.Rough)); err != nil {
@@ -68,15 +77,22 @@ func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
 		}
 	}
 	began := cputime.Thread()
-	search, err := rto.FindModes(ctx, p.Problem, options)
+	var search *rto.Search
+	if p.Hierarchy != nil {
+		search, err = hierarchy.FindModes(ctx, p.Hierarchy, options)
+	} else {
+		search, err = rto.FindModes(ctx, p.Problem, options)
+	}
 	if fault, ok := errors.AsType[*rto.StartError](err); ok {
 		return t.explain(ctx, w, p, fault)
+	} else if fault, ok := errors.AsType[*hierarchy.LevelError](err); ok {
+		return fmt.Errorf("noise.sigma is %v at the start, in %s; give its parameters priors or starts that make it positive in every row", fault.Value, in.Describe(fault.Row))
 	} else if err != nil {
 		return err
 	}
 	w.Measure(stored.HelperTime, max(0, search.CPU-(cputime.Thread()-began)).Seconds())
 	best := search.Peaks[0].Mode
-	seconds, err := timeForward(p.Problem, best.U)
+	seconds, err := timeForward(p, best.U)
 	if err != nil {
 		return err
 	}
@@ -86,16 +102,18 @@ func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
 		rows[k] = stored.NewMode(peak, make([]float64, p.Reported))
 		p.Report(rows[k].Quantity, peak.Mode.U)
 	}
-	misfit := best.Misfit()
-	return cmp.Or(stored.Modes.Write(w, rows...), stored.Searches.Write(w, stored.Search{
-		Starts: search.Starts, Spared: t.Sparing && search.Starts == 1, Incomplete: search.Incomplete,
-		Fit: misfit.Fit, Prior: misfit.Prior, P: misfit.P, Implausible: misfit.Implausible(), BlamesPrior: misfit.BlamesPrior(),
-		LogNormalizer: p.LogNormalizer(),
-	}))
+	outcome := stored.Search{Starts: search.Starts, Spared: t.Sparing && search.Starts == 1, Incomplete: search.Incomplete}
+	if p.Hierarchy == nil {
+		outcome.SetMisfit(best.Misfit())
+		outcome.LogNormalizer = p.LogNormalizer()
+	} else if err := judgeLevels(p, best, &outcome); err != nil {
+		return err
+	}
+	return cmp.Or(stored.Modes.Write(w, rows...), stored.Searches.Write(w, outcome))
 }
 
 // Prepare returns the problem, fitted to any numerical noise, and the options of its search.
-func (t *Mode) Prepare(ctx context.Context, data stored.Data) (*problem.Problem, rto.SearchOptions, error) {
+func (t *Mode) Prepare(ctx context.Context, in problem.Inputs) (*problem.Problem, rto.SearchOptions, error) {
 	options := rto.SearchOptions{
 		ModeOptions: rto.ModeOptions{MaxIterations: t.MaxIterations, MatrixFree: t.MatrixFree},
 		Starts:      t.Starts, Sparing: t.Sparing, Seed: t.Seed, Workers: 1,
@@ -103,7 +121,7 @@ func (t *Mode) Prepare(ctx context.Context, data stored.Data) (*problem.Problem,
 	if t.Parallel {
 		options.Workers = calls.Workers(ctx)
 	}
-	p, err := t.Measured(ctx, data, t.Start, options)
+	p, err := t.Measured(ctx, in, t.Start, options)
 	if err != nil {
 		return nil, options, err
 	}
@@ -112,60 +130,20 @@ func (t *Mode) Prepare(ctx context.Context, data stored.Data) (*problem.Problem,
 	return p, options, err
 }
 
-// explain words a search that had nowhere to start in the user's names.
-func (t *Mode) explain(ctx context.Context, w *pipeline.Work, p *problem.Problem, fault *rto.StartError) error {
-	const shown = 8 // values of each kind, to keep the message to a few lines
-	layout, err := t.Layout(ctx, w)
-	if err != nil {
-		return err
-	}
-	data, err := stored.ReadData(w.Input("data"))
-	if err != nil {
-		return err
-	}
-	values := make([]float64, p.Reported)
-	p.Report(values, fault.U)
-	var point, inputs []string
-	for j, x := range values {
-		if j < shown || j == fault.Parameter {
-			point = append(point, fmt.Sprintf("%s = %.6g", layout.Names[j], x))
-		}
-	}
-	what, blamed := "the model", "a start"
-	if fault.Parameter >= 0 && fault.Parameter < len(layout.Names) {
-		blamed = layout.Names[fault.Parameter] + " a start"
-		if fault.Derivative {
-			what = "the model's derivative in " + layout.Names[fault.Parameter]
-		}
-	}
-	what += " is not finite at the start (" + strings.Join(point, ", ") + ")"
-	if fault.Row >= 0 {
-		for _, c := range data.Inputs[:min(len(data.Inputs), shown)] {
-			inputs = append(inputs, c.Name+" = "+c.Text(fault.Row))
-		}
-		what += fmt.Sprintf(" in row %d of the data (%s)", fault.Row+1, strings.Join(append(inputs, fmt.Sprint("observed ", data.Y[fault.Row])), ", "))
-	}
-	if fault.Starts > 1 {
-		what += fmt.Sprintf(", and %d other starts failed too", fault.Starts-1)
-	}
-	return fmt.Errorf("%s; give %s where it is finite (start under [parameters], or prior.start), or a prior that keeps to such values", what, blamed)
-}
-
 // timeForward returns the CPU seconds of one evaluation at u. It doubles the
 // count until the clock's resolution no longer matters, or a model that waits
 // on a server has been waited for long enough.
-func timeForward(p *rto.Problem, u []float64) (float64, error) {
+func timeForward(p *problem.Problem, u []float64) (float64, error) {
 	// The clock of a thread ticks in nanoseconds, but on Windows every 16 ms.
 	enough := 500 * time.Microsecond
 	if runtime.GOOS == "windows" {
 		enough = 50 * time.Millisecond
 	}
-	e, began := p.NewEvaluator(), time.Now()
-	copy(e.U, u)
+	predict, began := p.Predictor(), time.Now()
 	for count := 1; ; count *= 2 {
 		before := cputime.Thread()
 		for range count {
-			if err := e.Update(); err != nil {
+			if _, err := predict(u); err != nil {
 				return 0, err
 			}
 		}

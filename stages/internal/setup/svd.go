@@ -5,6 +5,7 @@ import (
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/hierarchy"
 	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
@@ -14,6 +15,9 @@ import (
 type SVD struct {
 	problem.Spec
 	Randomized *Randomized `json:"sampler"`
+	// Plan is set if noise levels or prior scales are unknown. Their proposal density
+	// is fitted here too, and it depends on the truncation.
+	Plan *hierarchy.PlanOptions `json:"plan"`
 }
 
 // Randomized is the settings of the matrix-free SVD.
@@ -36,6 +40,15 @@ func (t *SVD) Run(ctx context.Context, w *pipeline.Work) error {
 	modes, _, err := stored.ReadModes(w.Input("map"))
 	if err != nil {
 		return err
+	}
+	if t.Plan != nil {
+		plans := make([]*hierarchy.Plan, len(modes))
+		for k, mode := range modes {
+			if plans[k], err = hierarchy.NewPlan(ctx, p.Hierarchy, mode.V, *t.Plan); err != nil {
+				return err
+			}
+		}
+		return stored.WritePlans(w, plans)
 	}
 	var triplets []stored.Triplet
 	for k, mode := range modes {

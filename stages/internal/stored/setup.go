@@ -60,6 +60,10 @@ type Search struct {
 	BlamesPrior bool    `arrow:"blames_prior"`
 	// LogNormalizer is what the log of the mean weight lacks of the log evidence.
 	LogNormalizer float64 `arrow:"log_normalizer"`
+	// If noise levels or prior scales are unknown, Sigma is the noise of each observation
+	// at the best mode. Strained names any that lies implausibly high in its prior, with its value.
+	Sigma    []float64 `arrow:"sigma,optional"`
+	Strained string    `arrow:"strained,optional"`
 }
 
 // NewMode returns the row of a mode, given its reported quantity.
@@ -128,4 +132,9 @@ func ReadSubspaces(e *pipeline.Entry, modes int) ([]*rto.Subspace, error) {
 		s.Lambda, s.Psi, s.Phi = append(s.Lambda, t.Lambda), append(s.Psi, t.Psi), append(s.Phi, t.Phi)
 	}
 	return subspaces, err
+}
+
+// SetMisfit records the misfit at the best mode.
+func (s *Search) SetMisfit(m rto.Misfit) {
+	s.Fit, s.Prior, s.P, s.Implausible, s.BlamesPrior = m.Fit, m.Prior, m.P, m.Implausible(), m.BlamesPrior()
 }

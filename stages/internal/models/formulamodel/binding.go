@@ -61,6 +61,9 @@ func Binding(d model.Design, expressions ...*formula.Expression) (formula.Bindin
 		}
 		b.Texts = append(b.Texts, text)
 	}
+	for _, c := range d.Constants {
+		taken, b.Constants = append(taken, c.Name), append(b.Constants, formula.Constant(c))
+	}
 	for _, p := range d.Parameters {
 		taken = append(taken, p.Name)
 		parameter, size := formula.Parameter{Name: p.Name}, 1
