@@ -32,6 +32,9 @@ func (l *loader) data(p *Point, t *settings.Table, kind string, given *pointTabl
 	if err != nil {
 		return placed(t, "model", err)
 	}
+	if err := l.assign(p, t); err != nil {
+		return err
+	}
 	var (
 		data    stored.Data
 		headers []string

@@ -32,7 +32,6 @@ func (l *loader) parameters(p *Point, t *settings.Table, given *pointTables) err
 			return err
 		}
 		if !t.Has("derived") && !slices.ContainsFunc(given.sigmaNames(), func(name string) bool { return slices.Contains(given.Prior.Names, name) }) {
-			l.noteUnusedNames(p, t)
 			return nil
 		}
 		if list, err = listOf(t, &given.Prior); err != nil {
@@ -51,7 +50,18 @@ func (l *loader) parameters(p *Point, t *settings.Table, given *pointTables) err
 		return located(t, err)
 	}
 	p.Problem.Set, p.UnknownScales = set, set.UnknownScales()
-	return located(t, set.Assign(p.Model))
+	return nil
+}
+
+// assign settles which parameters the model takes. Its Inputs must have been called.
+func (l *loader) assign(p *Point, t *settings.Table) error {
+	if p.Problem.Set != nil {
+		return located(t, p.Problem.Set.Assign(p.Model))
+	}
+	if p.Problem.Prior != nil {
+		l.noteUnusedNames(p, t)
+	}
+	return nil
 }
 
 func keysOf(v settings.Value) []string {

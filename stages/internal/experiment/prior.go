@@ -20,11 +20,13 @@ type priorTable struct {
 func defaultPrior() priorTable { return priorTable{Prior: problem.Prior{Kind: []string{"normal"}}} }
 
 func (l *loader) prior(p *Point, t *settings.Table, given *priorTable) (err error) {
-	if _, err := t.DecodeKnown(&struct {
-		Prior *priorTable `toml:"prior"`
-	}{given}); err != nil {
+	tables := struct {
+		Prior priorTable `toml:"prior"`
+	}{*given}
+	if _, err := t.DecodeKnown(&tables); err != nil {
 		return err
 	}
+	*given = tables.Prior
 	for i, name := range given.Names {
 		if strings.TrimSpace(name) == "" || slices.Index(given.Names, name) != i {
 			return t.Errorf("prior.names", "%q is empty or stands twice; give each parameter a name of its own", name)

@@ -52,15 +52,29 @@ func (s *Settings) svd() draw.SVD {
 
 // Resume implements [draw.Markov].
 func (s *Settings) Resume(from *draw.Setup, seed uint64, state []float64) (draw.Chain, error) {
-	p, start := from.Problem.Problem, rto.NewLaplace(from.Modes[0], s.svd().Truncate(from.Subspaces[0]))
-	c, err := nuts.NewChain(nuts.NewTarget(p), start, nuts.Options{Seed: seed, Warmup: s.Warmup, MaxDepth: s.MaxDepth, Acceptance: s.Acceptance})
+	target, start, unwhiten, err := s.target(from)
+	if err != nil {
+		return nil, err
+	}
+	c, err := nuts.NewChain(target, start, nuts.Options{Seed: seed, Warmup: s.Warmup, MaxDepth: s.MaxDepth, Acceptance: s.Acceptance})
 	if err == nil && state != nil {
 		err = c.Restore(state)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return &chain{c, p.Unwhiten, make([]float64, len(start.Centre))}, nil
+	return &chain{c, unwhiten, make([]float64, len(start.Centre))}, nil
+}
+
+// target returns the whitened posterior, its approximation at the best mode, and the
+// map back to the parameters.
+func (s *Settings) target(from *draw.Setup) (_ nuts.Target, _ rto.Laplace, unwhiten func(u, v []float64), _ error) {
+	if p := from.Hierarchy; p != nil {
+		start, err := p.Laplace(from.Plans[0])
+		return p.NewTarget(), start, p.Unwhiten, err
+	}
+	p := from.Problem.Problem
+	return nuts.NewTarget(p), rto.NewLaplace(from.Modes[0], s.svd().Truncate(from.Subspaces[0])), p.Unwhiten, nil
 }
 
 type chain struct {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/hierarchy"
 	"github.com/rtolab/rtolab/stages/internal/draw"
 )
 
@@ -43,6 +44,10 @@ func (s *Settings) svd() draw.SVD {
 // Open implements [draw.Independent].
 func (s *Settings) Open(from *draw.Setup) (rto.Sampler, int, error) {
 	options := rto.ProposerOptions{Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, Broyden: s.Solver == "broyden"}
+	if from.Hierarchy != nil {
+		sampler, err := hierarchy.NewSampler(from.Hierarchy, from.Plans, options)
+		return sampler, from.Hierarchy.Rank(from.Plans[0]), err
+	}
 	components := make([]rto.Component, len(from.Modes))
 	for k, mode := range from.Modes {
 		proposer, err := rto.NewProposer(from.Problem.Problem, mode, s.svd().Truncate(from.Subspaces[k]), options)
