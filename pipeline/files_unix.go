@@ -3,6 +3,7 @@
 package pipeline
 
 import (
+	"errors"
 	"io/fs"
 	"slices"
 	"time"
@@ -45,13 +46,12 @@ func sizeAndTime(path string) (int64, time.Time, error) {
 
 // retry repeats a system call that a signal interrupts, and words its error as package os does.
 func retry(op, path string, call func() error) error {
-	for {
-		switch err := call(); err { //nolint:errorlint // system calls return bare numbers
-		case nil:
-			return nil
-		case unix.EINTR:
-		default:
-			return &fs.PathError{Op: op, Path: path, Err: err}
-		}
+	err := call()
+	for errors.Is(err, unix.EINTR) {
+		err = call()
 	}
+	if err != nil {
+		return &fs.PathError{Op: op, Path: path, Err: err}
+	}
+	return nil
 }
