@@ -16,10 +16,11 @@ func withContext(ctx context.Context, model Model) Model {
 
 // Metered returns the model with its evaluations counted and timed for the run
 // that ctx belongs to, which lends idle workers to the differences of a model that
-// proves slow. Outside a run of package stages it returns the model itself.
+// proves slow. It returns the model itself outside a run of package stages, or if
+// the model counts its own calls, as a UM-Bridge model does.
 func Metered(ctx context.Context, model Model) Model {
 	meter := calls.From(ctx)
-	if meter == nil {
+	if _, counts := model.(calls.Counter); counts || meter == nil {
 		return model
 	}
 	return dress(model, roughnessOf(model), meter)

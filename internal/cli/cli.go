@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/solvers/umbridge"
 	"github.com/rtolab/rtolab/stages"
 )
 
@@ -45,6 +46,7 @@ func Run(program *stages.Program, templates fs.FS, args []string) int {
 	defer stop()
 	// The first signal asks the run to stop; a second one ends the process.
 	context.AfterFunc(ctx, stop)
+	defer umbridge.StopServers()
 
 	a := app{program, templates}
 	root := &cobra.Command{

@@ -43,6 +43,10 @@ func (m *model) Dims() (int, int) { return m.inputs.size(), m.outputs.size() }
 
 func (m *model) WithContext(ctx context.Context) rto.Model { return m.under(ctx) }
 
+// CountsCalls marks the model as one whose every request to the server is counted
+// already, those for derivatives included.
+func (*model) CountsCalls() {}
+
 func (m *model) under(ctx context.Context) *model {
 	bound, client := *m, *m.client
 	bound.client, client.ctx = &client, ctx

@@ -156,7 +156,7 @@ func TestCopiesAreStartedForConcurrentCallsAndShared(t *testing.T) {
 	for range 7 {
 		model, err := Connect(ctx, options)
 		check(t, err)
-		models = append(models, model)
+		models = append(models, rto.Metered(ctx, model))
 	}
 	expectStarts(t, options, 1)
 	var group sync.WaitGroup

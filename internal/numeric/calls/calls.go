@@ -78,6 +78,11 @@ func From(ctx context.Context) *Meter {
 	return m
 }
 
+// A Counter is a model that counts its own calls, on the meter of its context.
+type Counter interface {
+	CountsCalls()
+}
+
 // A Call is under way until it is ended.
 type Call struct {
 	meter *Meter
