@@ -10,6 +10,7 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/models/poissonmodel"
 	"github.com/rtolab/rtolab/stages/internal/models/toymodel"
 	"github.com/rtolab/rtolab/stages/internal/models/umbridgemodel"
+	"github.com/rtolab/rtolab/stages/internal/samplers/autosampler"
 	"github.com/rtolab/rtolab/stages/internal/samplers/densesampler"
 	"github.com/rtolab/rtolab/stages/internal/samplers/implicitsampler"
 	"github.com/rtolab/rtolab/stages/internal/samplers/nutssampler"
@@ -39,6 +40,7 @@ func builtinCatalogue() experiment.Catalogue {
 			implicitsampler.Kind,
 			rmlsampler.Kind,
 			nutssampler.Kind,
+			autosampler.Kind,
 		},
 	}
 }

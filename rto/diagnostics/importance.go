@@ -17,6 +17,19 @@ type Weights struct {
 	// their errors cannot be trusted. If its Reason is [EqualWeights], all is
 	// well; any other Reason means that the tail could not be judged.
 	ParetoK Value
+	// Largest is the largest weight over the mean of those that are not zero.
+	Largest float64
+}
+
+// HeavyTailed reports whether rare weights may be so large that estimates and their
+// errors cannot be trusted. The Pareto k ignores the weights' scale, and can be high
+// for weights that differ by a per cent, so it counts only if some weight stands out.
+func (w Weights) HeavyTailed() bool {
+	const (
+		maxParetoK  = 0.7 // Vehtari and others' limit
+		nearlyEqual = 3
+	)
+	return w.ParetoK.X > maxParetoK && w.Largest >= nearlyEqual
 }
 
 const (
@@ -42,10 +55,14 @@ func Importance(logWeights []float64) Weights {
 		reason = noWeight
 	}
 	if reason != "" {
-		return Weights{undefined(reason), undefined(reason)}
+		return Weights{undefined(reason), undefined(reason), math.NaN()}
 	}
 	w := Normalize(sorted)
-	return Weights{ESS: Value{X: min(1/vec.Dot(w, w), float64(len(w)))}, ParetoK: paretoK(sorted)}
+	positive := len(sorted) - slices.IndexFunc(sorted, func(x float64) bool { return x > math.Inf(-1) })
+	return Weights{
+		ESS: Value{X: min(1/vec.Dot(w, w), float64(len(w)))}, ParetoK: paretoK(sorted),
+		Largest: w[len(w)-1] * float64(positive),
+	}
 }
 
 // Normalize returns weights that sum to one. They are all zero if every log

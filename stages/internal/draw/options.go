@@ -36,3 +36,15 @@ func (s Subject) CheckKnownScales() error {
 	}
 	return nil
 }
+
+// Subspace is the keys of the samplers that use the SVD at the modes.
+type Subspace struct {
+	Threshold float64 `toml:"threshold" json:"threshold" min:"0"`
+	MaxRank   *int    `toml:"max_rank" json:"max_rank" min:"0"`
+	Method    string  `toml:"svd" json:"-" oneof:"dense randomized"`
+}
+
+// SVD returns what those keys ask for.
+func (s Subspace) SVD() SVD {
+	return SVD{Needed: true, Randomized: s.Method == "randomized", Threshold: s.Threshold, MaxRank: s.MaxRank}
+}

@@ -43,10 +43,11 @@ type Sampler interface {
 
 // A Subject is what is known of a point before any stage has run.
 type Subject struct {
-	Size  int // the number of parameters, or 0 if only the model can tell
-	Cost  model.Cost
-	Draws int // of each chain
-	Seed  uint64
+	Size   int // the number of parameters, or 0 if only the model can tell
+	Cost   model.Cost
+	Draws  int // of each chain
+	Chains int
+	Seed   uint64
 	// UnknownScales says that noise levels or prior scales are among the parameters.
 	UnknownScales bool
 }
@@ -111,6 +112,9 @@ type Setup struct {
 	Plans     []*hierarchy.Plan // likewise, if the problem is a Hierarchy; they are truncated already
 	Pilot     *pipeline.Entry   // that of the last pilot so far, or nil
 }
+
+// Mass returns mode k's share of the posterior, by the Laplace approximations.
+func (s *Setup) Mass(k int) float64 { return stored.LaplaceMass(s.Laplaces, k) }
 
 // An Independent sampler makes weighted proposals that do not depend on each other,
 // so its batches run in parallel.

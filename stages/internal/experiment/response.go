@@ -87,19 +87,33 @@ func (r response) evaluate(table *datafile.Data, missing map[int]bool) ([]float6
 	if values, ok := table.Column(r.column); ok {
 		return values, nil
 	}
-	binding := formula.Binding{Rows: table.Rows()}
+	// A row that is whole stands in for those that are left out, so that they raise no error.
+	rows, whole := make([]cell, table.Rows()), 0
+	for missing[whole] && whole < len(rows)-1 {
+		whole++
+	}
+	for row := range rows {
+		rows[row].row = row
+		if missing[row] {
+			rows[row].row = whole
+		}
+	}
+	binding := formula.Binding{Rows: len(rows)}
 	for _, c := range r.inputs {
 		if text, ok := table.Labels(c.Name); ok && c.Labelled {
 			cells := make([]string, len(text.Index))
-			for row, level := range text.Index {
-				if level >= 0 {
+			for row, at := range rows {
+				if level := text.Index[at.row]; level >= 0 {
 					cells[row] = text.Levels[level]
 				}
 			}
 			binding.Texts = append(binding.Texts, formula.NewTextColumn(c.Name, cells))
 		} else if values, ok := table.Column(c.Name); ok {
-			binding.Columns = append(binding.Columns, formula.Column{Name: c.Name, Values: values})
+			binding.Columns = append(binding.Columns, formula.Column{Name: c.Name, Values: pick(values, rows)})
 		}
+	}
+	if missing[whole] {
+		return nil, nil
 	}
 	values, err := binding.Values(r.expression)
 	if err != nil {

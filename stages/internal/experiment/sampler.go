@@ -89,7 +89,7 @@ func (l *loader) sampler(p *Point, root, t *settings.Table) (all []draw.Sampler,
 func (l *loader) method(p *Point, kind string, sampler draw.Sampler) (m Method, err error) {
 	keys := p.Sampler.samplerKeys
 	m = Method{Settings: sampler, Stored: keys.Draws}
-	if m.Plan, err = sampler.Plan(draw.Subject{Size: p.Size, Cost: p.Cost, Draws: keys.Draws, Seed: p.Seed, UnknownScales: p.UnknownScales}); err != nil {
+	if m.Plan, err = sampler.Plan(draw.Subject{Size: p.Size, Cost: p.Cost, Draws: keys.Draws, Chains: keys.Chains, Seed: p.Seed, UnknownScales: p.UnknownScales}); err != nil {
 		return m, err
 	}
 	if m.Job, err = draw.NewJob(p.Problem, l.Samplers, kind, sampler); err != nil {

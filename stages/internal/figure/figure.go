@@ -129,7 +129,11 @@ func (t *Task) Run(_ context.Context, w *pipeline.Work) error {
 		if err != nil {
 			return err
 		}
-		files = append(files, stored.File{Path: path + ".pdf", Content: pdf})
+		svg, err := figure.SVG()
+		if err != nil {
+			return err
+		}
+		files = append(files, stored.File{Path: path + ".pdf", Content: pdf}, stored.File{Path: path + ".svg", Content: svg})
 	}
 	return stored.Files.Write(w, files...)
 }

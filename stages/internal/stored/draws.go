@@ -1,6 +1,8 @@
 package stored
 
 import (
+	"math"
+
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
 )
@@ -181,4 +183,15 @@ func WriteBatch(w *pipeline.Work, header Header, draws []float64, fitted []Piece
 		}
 	}
 	return WriteStrips(w, Draws, header.First, len(draws)/header.Count, draws)
+}
+
+// LaplaceMass returns mode k's share of the Laplace masses.
+func LaplaceMass(modes []rto.Laplace, k int) float64 {
+	total := 1.0
+	for j, mode := range modes {
+		if j != k {
+			total += math.Exp(mode.LogMass - modes[k].LogMass)
+		}
+	}
+	return 1 / total
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/rto"
-	"github.com/rtolab/rtolab/rto/diagnostics"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
@@ -105,7 +104,7 @@ func (p *inputs) weights() []Measure {
 		const reason = "the sampler has no weights"
 		return []Measure{Undefined(ImportanceESS, reason), Undefined(ParetoK, reason)}
 	}
-	w := diagnostics.Importance(logWeights(p.chains))
+	w := p.importance
 	return []Measure{
 		{Quantity: ImportanceESS, Value: w.ESS.X, Reason: w.ESS.Reason},
 		{Quantity: ParetoK, Value: w.ParetoK.X, Reason: w.ParetoK.Reason},

@@ -3,20 +3,10 @@ package summary
 import (
 	"fmt"
 	"math"
-	"slices"
-
-	"github.com/rtolab/rtolab/rto/diagnostics"
 )
 
-const (
-	// maxParetoK is Vehtari and others' limit for reliable importance sampling.
-	maxParetoK = 0.7
-	// Weights are nearly equal if none is this many times their mean. The Pareto k
-	// ignores their scale, so it can be high for weights that differ by a per cent.
-	nearlyEqual = 3
-	// A named parameter needs this ESS for its mean to be good to a seventh of its sd.
-	minScalarESS = 50
-)
+// A named parameter needs this ESS for its mean to be good to a seventh of its sd.
+const minScalarESS = 50
 
 func (v *verdict) judgeMixing(targetESS float64) {
 	t, least := v.total, v.measured.Measure(LeastESS)
@@ -24,9 +14,9 @@ func (v *verdict) judgeMixing(targetESS float64) {
 	switch {
 	case t.Acceptance == 0 || t.LongestStay > max(50, kept/20):
 		v.warnOfMixing("The chain is stuck: it stayed in one place for %d of its %d steps. %s", t.LongestStay, kept, v.cause())
-	case v.heavyTail():
-		v.warnOfMixing("The Pareto k of the weights is %.2f, above %v, and their ESS is %.0f of %d. Rare proposals may carry much of the weight, so errors may be larger than they look. %s",
-			v.measured.Measure(ParetoK).Value, maxParetoK, v.measured.Measure(ImportanceESS).Value, t.Steps, v.cause())
+	case t.Weighted && v.importance.HeavyTailed():
+		v.warnOfMixing("The Pareto k of the weights is %.2f, and their ESS is %.0f of %d. Rare proposals may carry much of the weight, so errors may be larger than they look. %s",
+			v.measured.Measure(ParetoK).Value, v.measured.Measure(ImportanceESS).Value, t.Steps, v.cause())
 	case !v.measured.Converged():
 		v.warnOfMixing("The chain has not converged: the largest split R-hat is %s and the median ESS is %s, where at most %v and at least %v are needed. %s",
 			show(v.measured.Measure(RHat), "%.3f"), show(v.measured.Measure(MedianESS), "%.0f"), maxRHat, minESS, v.moreDraws())
@@ -37,16 +27,6 @@ func (v *verdict) judgeMixing(targetESS float64) {
 	}
 }
 
-func (v *verdict) heavyTail() bool {
-	return v.total.Weighted && v.measured.Measure(ParetoK).Value > maxParetoK && !NearlyEqual(logWeights(v.chains))
-}
-
-// NearlyEqual reports whether no weight is far above the mean of those that are not zero.
-func NearlyEqual(logWeights []float64) bool {
-	weights := slices.DeleteFunc(diagnostics.Normalize(logWeights), func(w float64) bool { return w == 0 })
-	return len(weights) > 0 && slices.Max(weights)*float64(len(weights)) < nearlyEqual
-}
-
 // cause says why proposals are poor, and what to do about it.
 func (v *verdict) cause() string {
 	switch t := v.total; {
@@ -54,6 +34,8 @@ func (v *verdict) cause() string {
 		return "The start is the likely cause, since the search ended far from a good fit. Raise map.starts, or give a closer start."
 	case t.Weighted && t.Rank >= 0 && t.Rank < v.informedRank():
 		return "The subspace leaves out directions that the data inform. Lower sampler.threshold, or raise sampler.max_rank."
+	case t.Weighted && t.AllModes && len(v.layout.Fields) > 0 && t.Acceptance > 0.2:
+		return "Many mild nonlinearities add up in the weights. Set sampler.adapt = true. If it is set already, they are too strong for that. " + v.useNUTS()
 	case t.Weighted:
 		return "The posterior is far from the Gaussian at its mode. " + v.useNUTS()
 	case t.Divergent+t.Saturated > 0:
@@ -76,13 +58,16 @@ func (v *verdict) informedRank() (rank int) {
 // moreDraws asks for more draws where a bearable number would do, and otherwise
 // blames the sampler.
 func (v *verdict) moreDraws() string {
-	const ample, hopeless = 4 * minESS, 2e-3 // an ESS, and one for each draw
-	perDraw := v.measured.Measure(LeastESS).Value / float64(v.total.Steps)
-	draws := v.chains[0].Steps
-	if v.total.Steps < ample && !(perDraw > 0) {
+	const (
+		ample    = 4 * minESS
+		hopeless = 2e-3 // effective draws for each draw
+		floor    = 15   // a chain that only drifts still shows an ESS of a few
+	)
+	ess, draws := v.measured.Measure(LeastESS).Value, v.chains[0].Steps
+	perDraw := ess / float64(v.total.Steps)
+	if v.total.Steps < ample && !(ess > floor) {
 		perDraw = 1 // too few draws to tell
-	}
-	if !(perDraw > hopeless) {
+	} else if !(perDraw > hopeless && ess > floor) {
 		return v.cause()
 	}
 	return fmt.Sprintf("Raise sampler.draws to about %.0f.", roundUp(max(ample/perDraw/float64(len(v.chains)), 4*float64(draws))))

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/diagnostics"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
@@ -67,14 +68,11 @@ func describeMode(k int, draws, weights []float64) ModeMarginal {
 
 // laplaceMass returns mode k's share of the Laplace masses.
 func (p *inputs) laplaceMass(k int) float64 {
-	if len(p.modes) == 1 {
-		return 1
+	approximations := make([]rto.Laplace, len(p.modes))
+	for j, mode := range p.modes {
+		approximations[j].LogMass = mode.LogMass
 	}
-	total := 0.0
-	for _, mode := range p.modes {
-		total += math.Exp(mode.LogMass - p.modes[k].LogMass)
-	}
-	return 1 / total
+	return stored.LaplaceMass(approximations, k)
 }
 
 // missedMass estimates the share of the modes that the sampler does not visit.

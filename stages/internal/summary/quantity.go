@@ -63,6 +63,7 @@ var (
 	LogEvidenceSE    = define("log_evidence_se", "Error of the log evidence", 0, 0, "The Monte Carlo standard error of the log evidence.")
 	Divergent        = define("divergent", "Divergences", 0, 0, "The kept steps of NUTS whose trajectory diverged.")
 	Saturated        = define("saturated", "Saturated trees", 0, 0, "The kept steps of NUTS whose trajectory was cut off at its greatest length.")
+	WarningCount     = define("warnings", "Warnings", 0, 0, "The number of warnings about the point.")
 
 	CPUPerForward = define("cpu_per_forward", "CPU s per evaluation", 0, timed, "The CPU seconds of one evaluation of the model.")
 	CPUPerDraw    = define("cpu_per_draw", "CPU s per draw", 0, timed, "The CPU seconds of sampling for one draw, weights and warm-up included.")

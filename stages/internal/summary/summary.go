@@ -6,6 +6,7 @@ import (
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
+	"github.com/rtolab/rtolab/rto/diagnostics"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
@@ -20,18 +21,19 @@ func (*Summary) Kind() string { return "summary" }
 
 // inputs is what a Summary reads.
 type inputs struct {
-	layout    stored.Layout
-	data      stored.Data
-	truth     stored.Fields
-	modes     []stored.Mode
-	mode      stored.Mode // the best
-	search    stored.Search
-	roughness *rto.Roughness
-	byMode    []ModeMarginal
-	spectrum  []singularValue
-	notes     []stored.Note
-	chains    []chain
-	marginals []Marginal
+	layout     stored.Layout
+	data       stored.Data
+	truth      stored.Fields
+	modes      []stored.Mode
+	mode       stored.Mode // the best
+	search     stored.Search
+	roughness  *rto.Roughness
+	importance diagnostics.Weights // if the chains have weights
+	byMode     []ModeMarginal
+	spectrum   []singularValue
+	notes      []stored.Note
+	chains     []chain
+	marginals  []Marginal
 }
 
 type singularValue struct {
@@ -57,6 +59,9 @@ func readInputs(w *pipeline.Work) (*inputs, error) {
 		return nil, err
 	}
 	p.mode = p.modes[0]
+	if p.chains[0].Weighted {
+		p.importance = diagnostics.Importance(logWeights(p.chains))
+	}
 	for j := range p.marginals {
 		p.marginals[j].Name = p.layout.Names[j]
 	}
@@ -83,9 +88,10 @@ func (t *Summary) Run(_ context.Context, w *pipeline.Work) error {
 	}
 	p.data.Covariance = nil // figures show the noise level alone
 	measured := &Point{Measures: p.measures()}
+	warnings := p.warnings(measured, t.TargetESS)
 	return errors.Join(
-		Measures.Write(w, measured.Measures...),
-		writeSome(w, Warnings, p.warnings(measured, t.TargetESS)),
+		Measures.Write(w, append(measured.Measures, Measure{Quantity: WarningCount, Value: float64(len(warnings))})...),
+		writeSome(w, Warnings, warnings),
 		Posterior.Write(w, p.marginals...),
 		Fields.Write(w, fields...),
 		Traces.Write(w, traces...),

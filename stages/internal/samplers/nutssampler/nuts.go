@@ -20,19 +20,22 @@ var Kind = draw.Kind{Name: "nuts", Label: "NUTS", New: func() draw.Sampler { ret
 
 // Settings is the sampler's keys.
 type Settings struct {
+	Tuning
+	draw.Subspace
+}
+
+// Tuning is those of the keys that no other sampler has.
+type Tuning struct {
 	Warmup     int     `toml:"warmup" json:"warmup" min:"1" max:"1e7"`
 	MaxDepth   int     `toml:"max_depth" json:"max_depth" min:"1" max:"20"`
 	Acceptance float64 `toml:"target_acceptance" json:"target_acceptance" min:"0.5" max:"0.999"`
-	Threshold  float64 `toml:"threshold" json:"threshold" min:"0"`
-	MaxRank    *int    `toml:"max_rank" json:"max_rank" min:"0"`
-	SVD        string  `toml:"svd" json:"-" oneof:"dense randomized"`
 }
 
 // New returns the default settings.
 func New() *Settings {
 	return &Settings{
-		Warmup: nuts.DefaultWarmup, MaxDepth: nuts.DefaultMaxDepth, Acceptance: nuts.DefaultAcceptance,
-		Threshold: nuts.DefaultThreshold, SVD: "dense",
+		Tuning{Warmup: nuts.DefaultWarmup, MaxDepth: nuts.DefaultMaxDepth, Acceptance: nuts.DefaultAcceptance},
+		draw.Subspace{Threshold: nuts.DefaultThreshold, Method: "dense"},
 	}
 }
 
@@ -41,13 +44,9 @@ func (s *Settings) Plan(subject draw.Subject) (draw.Plan, error) {
 	// A draw takes 15 gradients on the heat problem and 31 on the Poisson benchmark,
 	// and a gradient is worth one or two evaluations.
 	return draw.Plan{
-		Seconds: 5e-6 + 32*subject.Cost.Seconds, SVD: s.svd(),
+		Seconds: 5e-6 + 32*subject.Cost.Seconds, SVD: s.SVD(),
 		Schedule: draw.Schedule{Warmup: s.Warmup, Blocks: subject.Draws, BlockLength: 1},
 	}, nil
-}
-
-func (s *Settings) svd() draw.SVD {
-	return draw.SVD{Needed: true, Randomized: s.SVD == "randomized", Threshold: s.Threshold, MaxRank: s.MaxRank}
 }
 
 // Resume implements [draw.Markov].
@@ -74,7 +73,7 @@ func (s *Settings) target(from *draw.Setup) (_ nuts.Target, _ rto.Laplace, unwhi
 		return p.NewTarget(), start, p.Unwhiten, err
 	}
 	p := from.Problem.Problem
-	return nuts.NewTarget(p), rto.NewLaplace(from.Modes[0], s.svd().Truncate(from.Subspaces[0])), p.Unwhiten, nil
+	return nuts.NewTarget(p), rto.NewLaplace(from.Modes[0], s.SVD().Truncate(from.Subspaces[0])), p.Unwhiten, nil
 }
 
 type chain struct {
