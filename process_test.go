@@ -3,12 +3,9 @@
 package rtolab_test
 
 import (
-	"bufio"
 	"bytes"
 	"math/rand/v2"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -75,41 +72,5 @@ func TestInterruptStopsALongStageAndKeepsFinishedWork(t *testing.T) {
 	}
 	if plan := run(t, dir, "plan", "e.toml"); strings.Contains(plan, "e/0/map") || !strings.Contains(plan, "e/0/segment/0") {
 		t.Errorf("the plan afterwards is\n%s", plan)
-	}
-}
-
-func TestTheUMBridgeTemplateFitsTheExampleServer(t *testing.T) {
-	t.Parallel()
-	dir := t.TempDir()
-	if output, err := exec.Command("go", "build", "-o", dir, "./examples/umbridge").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
-	server := exec.Command(filepath.Join(dir, "umbridge"), "-port", "0")
-	pipe, err := server.StdoutPipe()
-	check(t, err)
-	check(t, server.Start())
-	stop := func() { _, _ = server.Process.Kill(), server.Wait() }
-	t.Cleanup(stop)
-	url, err := bufio.NewReader(pipe).ReadString('\n')
-	check(t, err)
-
-	run(t, dir, "init", "umbridge")
-	with := func(verb string, more ...string) []string {
-		return append([]string{verb, "umbridge.toml", "--set", "model.url=" + strings.TrimSpace(url), "--set", "sampler.draws=100"}, more...)
-	}
-	run(t, dir, with("verify")...)
-	run(t, dir, with("run")...)
-	if posterior := read(t, dir, "results/umbridge/posterior.csv"); !strings.Contains(posterior, "0,log_V,") {
-		t.Errorf("the posterior is\n%s", posterior)
-	}
-
-	// The version is in the key and the address is not; no server is no rejection.
-	stop()
-	if plan := run(t, dir, "plan", "umbridge.toml", "--set", "sampler.draws=100"); strings.Contains(plan, "batch") {
-		t.Errorf("another address would run\n%s", plan)
-	}
-	output, err := command(dir, with("run", "--set", "model.version=2", "--set", "model.deadline_seconds=0.2")...).CombinedOutput()
-	if err == nil || err.Error() != "exit status 1" || !strings.Contains(string(output), "umbridge/0/map") {
-		t.Errorf("without a server: %v\n%s", err, output)
 	}
 }

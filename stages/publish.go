@@ -1,8 +1,8 @@
 package stages
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -10,50 +10,65 @@ import (
 	"github.com/rtolab/rtolab/internal/render/atomicfile"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/graph"
+	"github.com/rtolab/rtolab/stages/internal/ledger"
 	"github.com/rtolab/rtolab/stages/internal/report"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
-// Publish writes the files of every finished stage under the folder out, and
-// pins what they rest on against the store's garbage collection. It leaves a
-// file alone if its content is right, or if its stage did not finish.
+// Publish writes the results, tables, figures and reports under the folder out, and
+// pins what they rest on against the store's garbage collection. Points that failed,
+// or that an interruption left unfinished, are marked as such beside the others.
+//
+// It removes the files that an experiment wrote before and no longer makes, unless
+// someone has changed them since. It leaves a file alone if its content is right.
 //
 // An error that matches pipeline.ErrDamaged is mended by running the graph again.
 func (s *Study) Publish(outcome *pipeline.Outcome, store *pipeline.Store, out string) error {
+	if err := s.CheckOutput(out); err != nil {
+		return err
+	}
+	if err := s.settle(outcome, store); err != nil {
+		return err
+	}
+	s, outcome = s.settled(outcome)
 	// Comparing the files is most of a run that has nothing to do.
-	errs := make([]error, len(s.experiments))
+	errs := make([]error, len(s.experiments)+1)
 	var group sync.WaitGroup
 	for i, e := range s.experiments {
-		group.Go(func() {
-			if errs[i] = writeFiles(outcome, out, e.Files...); errs[i] == nil && outcome.Entry(e.Results) != nil {
-				errs[i] = s.writeManifest(e, outcome, store, filepath.Join(out, filepath.FromSlash(e.Folder)))
-			}
-		})
+		group.Go(func() { errs[i] = s.publish(e, outcome, store, out) })
 	}
-	err := writeFiles(outcome, out, s.report)
+	if s.report != nil {
+		files, err := stored.Files.Read(outcome.Entry(s.report))
+		for _, file := range files {
+			err = cmp.Or(err, atomicfile.Update(filepath.Join(out, filepath.FromSlash(file.Path)), file.Content))
+		}
+		errs[len(s.experiments)] = err
+	}
 	group.Wait()
-	return errors.Join(append(errs, err)...)
+	return errors.Join(errs...)
 }
 
-func writeFiles(outcome *pipeline.Outcome, out string, stages ...*pipeline.Stage) error {
-	for _, stage := range stages {
-		if stage == nil {
-			continue
-		}
-		files, err := stored.Files.Read(outcome.Entry(stage))
+func (s *Study) publish(e *graph.Experiment, outcome *pipeline.Outcome, store *pipeline.Store, out string) error {
+	var files []stored.File
+	for _, stage := range e.Files {
+		made, err := stored.Files.Read(outcome.Entry(stage))
 		if err != nil {
 			return err
 		}
-		for _, file := range files {
-			if !filepath.IsLocal(file.Path) {
-				return fmt.Errorf("%q cannot name a file on this system; choose another name", file.Path)
-			}
-			if err := atomicfile.Update(filepath.Join(out, filepath.FromSlash(file.Path)), file.Content); err != nil {
-				return err
-			}
-		}
+		files = append(files, made...)
 	}
-	return nil
+	var summaries []string
+	for _, p := range e.Stages {
+		content := ""
+		if entry := outcome.Entry(p.Summary); entry != nil {
+			content = entry.Content()
+		}
+		summaries = append(summaries, content)
+	}
+	if err := ledger.Publish(out, e.Name, files, summaries); err != nil {
+		return err
+	}
+	return s.writeManifest(e, outcome, store, filepath.Join(out, filepath.FromSlash(e.Folder)))
 }
 
 func (s *Study) writeManifest(e *graph.Experiment, outcome *pipeline.Outcome, store *pipeline.Store, folder string) error {
@@ -68,10 +83,10 @@ func (s *Study) writeManifest(e *graph.Experiment, outcome *pipeline.Outcome, st
 		}
 		return entry.Key()
 	}
-	for _, p := range e.Stages {
-		point := report.StoredPoint{
-			Point: p.Label.Index, Settings: map[string]string{},
-			Mesh: key(p.Mesh), Data: key(p.DataStage), Mode: key(p.Mode), Summary: key(p.Summary),
+	for i, p := range e.Stages {
+		point := report.StoredPoint{Point: i, Settings: map[string]string{}, Failure: e.Labels[i].Failure}
+		if point.Failure == "" {
+			point.Mesh, point.Data, point.Mode, point.Summary = key(p.Mesh), key(p.DataStage), key(p.Mode), key(p.Summary)
 		}
 		for _, setting := range p.Resolved {
 			point.Settings[setting.Key] = setting.Value

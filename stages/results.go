@@ -8,6 +8,7 @@ import (
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/export"
+	"github.com/rtolab/rtolab/stages/internal/ledger"
 	"github.com/rtolab/rtolab/stages/internal/report"
 )
 
@@ -39,11 +40,17 @@ type ExportOptions struct {
 	Cache string // empty for the cache that the manifest names
 }
 
+// ErrFailedPoint reports that a point has no draws to export.
+var ErrFailedPoint = errors.New("failed, so it has no draws")
+
 // Export writes the draws of one point, and its weighted proposals if it has
 // any. It returns the files' paths.
 func (r *Results) Export(ctx context.Context, point int, options ExportOptions) ([]string, error) {
 	if point < 0 || point >= r.Points() {
 		return nil, fmt.Errorf("there is no point %d; give 0 to %d", point, r.Points()-1)
+	}
+	if failure := r.manifest.Points[point].Failure; failure != "" {
+		return nil, fmt.Errorf("point %d %w: %s", point, ErrFailedPoint, failure)
 	}
 	store, err := pipeline.Open(cmp.Or(options.Cache, r.manifest.FindCache(r.folder)))
 	if err != nil {
@@ -54,8 +61,20 @@ func (r *Results) Export(ctx context.Context, point int, options ExportOptions) 
 		format = export.Stan
 	}
 	paths, err := export.Point(ctx, store, r.manifest.Points[point], format, cmp.Or(options.Out, r.folder))
+	if err == nil {
+		err = r.record(store, point, paths)
+	}
 	if errors.Is(err, pipeline.ErrMissing) || errors.Is(err, pipeline.ErrDamaged) {
 		err = fmt.Errorf("%w (cache %s); name the right cache with --cache, or run the experiment again", err, store.Dir())
 	}
 	return paths, errors.Join(err, store.Close())
+}
+
+// record notes the exported files, so that a run that changes the point removes them.
+func (r *Results) record(store *pipeline.Store, point int, paths []string) error {
+	entry, err := store.Entry(r.manifest.Points[point].Summary)
+	if err != nil {
+		return err
+	}
+	return ledger.AddExports(r.folder, point, entry.Content(), paths)
 }

@@ -1,7 +1,9 @@
 package stages
 
 import (
+	"cmp"
 	"fmt"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -12,6 +14,7 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/code"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
 	"github.com/rtolab/rtolab/stages/internal/graph"
+	"github.com/rtolab/rtolab/stages/internal/ledger"
 )
 
 // A Study is one or more experiments in one graph.
@@ -20,6 +23,7 @@ type Study struct {
 	code        *code.Index
 	graph       *pipeline.Graph
 	experiments []*graph.Experiment
+	salvaged    *salvage        // of the last outcome that was published, if it had failed points
 	report      *pipeline.Stage // of them all; nil for a single experiment
 }
 
@@ -59,18 +63,45 @@ func (s *Study) build(loaded []*experiment.Experiment) error {
 func checkOutputs(experiments []*experiment.Experiment) error {
 	writer := map[string]string{}
 	for _, e := range experiments {
-		outputs := []string{"results/" + e.Name}
-		for _, t := range e.Tables {
-			outputs = append(outputs, "results/tables/"+t.Name)
-		}
-		for _, f := range e.Figures {
-			outputs = append(outputs, "figures/"+f.Name)
-		}
-		for _, output := range outputs {
+		for _, output := range outputsOf(e) {
 			if other, taken := writer[strings.ToLower(output)]; taken {
 				return fmt.Errorf("%s and %s both write %s; give one of them another name", other, e.Path, output)
 			}
 			writer[strings.ToLower(output)] = e.Path
+		}
+	}
+	return nil
+}
+
+// outputsOf lists the experiment's folder, and its tables and figures without their extensions.
+func outputsOf(e *experiment.Experiment) []string {
+	outputs := []string{"results/" + e.Name}
+	for _, t := range e.Tables {
+		outputs = append(outputs, "results/tables/"+t.Name)
+	}
+	for _, f := range e.Figures {
+		outputs = append(outputs, "figures/"+f.Name)
+	}
+	return outputs
+}
+
+// CheckOutput refuses a folder in which the study would write over the tables or figures
+// of another experiment. [Study.Publish] does so too, but only after the run.
+func (s *Study) CheckOutput(out string) error {
+	var names []string
+	for _, e := range s.experiments {
+		names = append(names, e.Name)
+	}
+	owners, err := ledger.Owners(out, names)
+	if err != nil {
+		return err
+	}
+	for _, e := range s.experiments {
+		for _, output := range outputsOf(e.Experiment) {
+			if other := cmp.Or(owners[strings.ToLower(output)+".png"], owners[strings.ToLower(output)+".csv"]); other != "" {
+				return fmt.Errorf("%s would write over %s, which belongs to the experiment %s; give it another name, choose another --out, or delete %s",
+					e.Path, filepath.Join(out, output), other, filepath.Join(out, "results", other))
+			}
 		}
 	}
 	return nil

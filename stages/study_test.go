@@ -3,9 +3,9 @@ package stages_test
 import (
 	"context"
 	"errors"
-	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -23,7 +23,7 @@ type fragile struct {
 	Unused []float64 `toml:"unused"`
 }
 
-func TestAFailedPointStopsOnlyItsDependents(t *testing.T) {
+func TestAFailedPointIsMarkedBesideTheOthers(t *testing.T) {
 	l := stagetest.New(t, stages.Model[fragile]{
 		Kind: "fragile", Source: fstest.MapFS{},
 		Open: func(_ context.Context, s fragile, _ stages.Data) (rto.Model, error) {
@@ -40,19 +40,29 @@ data.file = "y.csv"
 noise.sigma = 1
 prior.sd = 1
 sweep."model.broken" = [false, true]
-figure = [{ kind = "marginals", where = { "model.broken" = false } }]
+figure = [{ kind = "marginals" }]
+expect = { quantity = "failed", max = 0 }
 `)}, nil))(t)
 	outcome := l.Attempt(study)
 	if err := outcome.Err(); err == nil || !strings.Contains(err.Error(), "mixed/1/map: out of order") {
 		t.Errorf("the error is %v", err)
 	}
-	for file, want := range map[string]bool{
-		"results/sound/report.html": true, "figures/mixed_marginals.png": true,
-		"results/mixed/summary.csv": false, "results/mixed/manifest.json": false,
-	} {
-		if _, err := os.Stat(filepath.Join(l.Dir, file)); (err == nil) != want {
-			t.Errorf("%s: %v", file, err)
-		}
+	if rows := strings.Split(l.Read("results/mixed/summary.csv"), "\n"); !strings.HasSuffix(rows[1], ",ok,") || !strings.HasPrefix(rows[2], "1,true,") || !strings.HasSuffix(rows[2], ",failed,mesh: out of order") {
+		t.Errorf("summary.csv is\n%s", strings.Join(rows, "\n"))
+	}
+	if points := l.Column("results/mixed/posterior.csv", "point"); !slices.Equal(points, []float64{0, 0}) {
+		t.Errorf("posterior.csv has the points %v", points)
+	}
+	if verdicts := l.Read("results/mixed/expectations.csv"); strings.Count(verdicts, "passed") != 1 || !strings.Contains(verdicts, "out of order") {
+		t.Errorf("expectations.csv is\n%s", verdicts)
+	}
+	if !strings.Contains(l.Read("results/report.html"), "out of order") || l.Read("figures/mixed_marginals.png") == "" {
+		t.Error("the report does not give the cause")
+	}
+	results := samplertest.Must(stages.OpenResults(filepath.Join(l.Dir, "results", "mixed")))(t)
+	samplertest.Must(results.Export(t.Context(), 0, stages.ExportOptions{}))(t)
+	if _, err := results.Export(t.Context(), 1, stages.ExportOptions{}); !errors.Is(err, stages.ErrFailedPoint) {
+		t.Errorf("exporting the failed point gives %v", err)
 	}
 	var summary strings.Builder
 	samplertest.Must(study.Summarize(&summary, outcome))(t)

@@ -48,7 +48,10 @@ proposals before Metropolization with their log weights.`,
 					continue
 				}
 				paths, err := results.Export(cmd.Context(), point, options)
-				if err != nil {
+				if errors.Is(err, stages.ErrFailedPoint) && len(points) == 0 {
+					warn(err.Error())
+					continue
+				} else if err != nil {
 					return failed(err)
 				}
 				fmt.Println(strings.Join(paths, "\n"))

@@ -61,6 +61,9 @@ func (a app) runCommand(cmd *cobra.Command, check bool) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if err := study.CheckOutput(f.out); err != nil {
+			return err
+		}
 		if err := os.MkdirAll(filepath.Join(f.out, "results"), 0o777); err != nil {
 			return fmt.Errorf("--out: %w; give a folder that can be written to", err)
 		}
@@ -136,10 +139,12 @@ func (r *run) runStages(ctx context.Context) (outcome *pipeline.Outcome, err err
 
 func (r *run) attempt(ctx context.Context) error {
 	outcome, err := r.runStages(ctx)
+	stopped := err
 	if ctx.Err() != nil {
-		return errors.New("interrupted; finished stages are kept, and the same command goes on from there")
-	} else if err != nil {
-		return err
+		stopped = errors.New("interrupted; finished stages are kept, and the same command goes on from there")
+	}
+	if outcome == nil {
+		return stopped
 	}
 	if err := r.study.Publish(outcome, r.store, r.out); err != nil {
 		return errors.Join(outcome.Err(), err)
@@ -160,6 +165,9 @@ func (r *run) attempt(ctx context.Context) error {
 		return err
 	}
 	warn(warnings...)
+	if stopped != nil {
+		return stopped
+	}
 	return r.conclude(outcome, tally)
 }
 

@@ -19,7 +19,7 @@ type expectEntry struct {
 
 func (l *loader) expectation(e expectEntry) error {
 	points, err := l.selected(e.Where)
-	if err := cmp.Or(err, checkQuantities(e.Place, "quantity", []summary.Quantity{e.Quantity}, report.Moments), e.check()); err != nil {
+	if err := cmp.Or(err, l.checkQuantities(e.Place, "quantity", []summary.Quantity{e.Quantity}, report.Moments), e.check()); err != nil {
 		return err
 	}
 	if e.Quantity == summary.Converged && (e.Value != nil && *e.Value == 0 || e.Max != nil && *e.Max == 0) {

@@ -33,7 +33,7 @@ func (l *loader) figure(e figureEntry) error {
 	points, err := l.selected(e.Where)
 	err = cmp.Or(err,
 		checkName(e.Place, e.Name, slices.ContainsFunc(l.Figures, func(f Figure) bool { return f.Name == e.Name })),
-		checkQuantities(e.Place, "quantities", e.Quantities),
+		l.checkQuantities(e.Place, "quantities", e.Quantities),
 		l.checkSwept(e.Place, "x", e.X), l.checkSwept(e.Place, "series", e.Series))
 	switch {
 	case err != nil:

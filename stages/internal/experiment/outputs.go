@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/stages/internal/figure"
+	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/report"
 	"github.com/rtolab/rtolab/stages/internal/summary"
 )
@@ -98,17 +100,54 @@ func (l *loader) checkSwept(at place, key, name string) error {
 	return unknown(at, key, name, swept)
 }
 
-func checkQuantities(at place, key string, quantities []summary.Quantity, also ...summary.Quantity) error {
+func (l *loader) checkQuantities(at place, key string, quantities []summary.Quantity, also ...summary.Quantity) error {
 	var valid []string
 	for _, q := range append(summary.Quantities(), also...) {
 		valid = append(valid, string(q))
 	}
 	for _, q := range quantities {
-		if !slices.Contains(valid, string(q)) {
-			return unknown(at, key, string(q), valid)
+		if name, ok := q.Component(); ok {
+			if err := l.checkComponent(at, key, name); err != nil {
+				return err
+			}
+		} else if !slices.Contains(valid, string(q)) {
+			return unknown(at, key, string(q), append(valid, "mean(NAME)", "sd(NAME)", "q05(NAME)", "q50(NAME)", "q95(NAME)"))
 		}
 	}
 	return nil
+}
+
+// checkComponent refuses a name that no point reports. It lets an indexed one pass,
+// since only the stages know how far an index runs, and then the value is undefined.
+func (l *loader) checkComponent(at place, key, name string) error {
+	var valid []string
+	for _, p := range l.Points {
+		if valid = p.Named(); slices.Contains(valid, name) || strings.HasSuffix(name, "]") {
+			return nil
+		}
+	}
+	return unknown(at, key, name, valid)
+}
+
+// Named returns the names of the reported components, without their indices.
+func (p *Point) Named() (names []string) {
+	for _, parameter := range p.Problem.Parameters() {
+		names = append(names, parameter.Name)
+	}
+	for _, s := range p.Resolved {
+		for _, table := range []string{"parameters.", "derived."} {
+			if rest, ok := strings.CutPrefix(s.Key, table); ok {
+				name, _, _ := strings.Cut(rest, ".")
+				names = append(names, name, rest)
+			}
+		}
+	}
+	if q := problem.QuantityOf(p.Model); q.Names != nil {
+		names = append(names, q.Names...)
+	} else if len(names) == 0 {
+		names = []string{q.Name + "[1]"}
+	}
+	return slices.Compact(names)
 }
 
 func checkName(at place, name string, taken bool) error {
@@ -131,7 +170,7 @@ func (l *loader) table(e tableEntry) error {
 	points, err := l.selected(e.Where)
 	err = cmp.Or(err,
 		checkName(e.Place, e.Name, slices.ContainsFunc(l.Tables, func(t Table) bool { return t.Name == e.Name })),
-		checkQuantities(e.Place, "quantities", e.Quantities),
+		l.checkQuantities(e.Place, "quantities", e.Quantities),
 		l.checkSwept(e.Place, "by", e.By), l.checkSwept(e.Place, "series", e.Series))
 	if err != nil {
 		return err

@@ -143,6 +143,9 @@ func (t *Task) load(w *pipeline.Work, kind Kind) (*drawing, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := summary.Need(points, t.Quantities...); err != nil {
+		return nil, err
+	}
 	d := &drawing{Task: t, points: points}
 	for _, p := range points[:min(len(points), max(kind.MaxPoints, 0))] {
 		detail, err := p.Detail()

@@ -1,23 +1,14 @@
 package graph
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/rtolab/rtolab/internal/render/page"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/draw"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
-	"github.com/rtolab/rtolab/stages/internal/figure"
 	"github.com/rtolab/rtolab/stages/internal/report"
 	"github.com/rtolab/rtolab/stages/internal/summary"
-)
-
-const (
-	figureSeconds = 0.2
-	maxTraces     = 16 // points whose trace the report shows
 )
 
 // An Experiment is the stages of one file.
@@ -26,6 +17,7 @@ type Experiment struct {
 	Folder   string // of its results, relative to the output folder
 	Stages   []*Point
 	Results  *pipeline.Stage   // summary.csv and posterior.csv
+	Labels   []summary.Label   // of the points, with any failures
 	Verdicts *pipeline.Stage   // nil without expectations
 	Files    []*pipeline.Stage // all stages whose files are published
 
@@ -38,9 +30,14 @@ func (b *Builder) Add(settings *experiment.Experiment, provenance []page.Fact) *
 	e := &Experiment{Experiment: settings, Folder: "results/" + settings.Name, scope: b.scopeOf(settings)}
 	marginals := 0
 	for _, p := range e.Points {
-		e.Stages, marginals = append(e.Stages, e.point(p)), marginals+p.Size
+		stages := &Point{Point: p} // a point that has failed gets none
+		if p.Label.Failure == "" {
+			stages = e.point(p)
+		}
+		e.Stages, marginals = append(e.Stages, stages), marginals+p.Size
 	}
 	all := labels(e.Points)
+	e.Labels = all
 	e.Results = e.publish(node{"results", &report.Results{Folder: e.Folder, Points: all}, nil, e.results(e.Points, false), 5e-6 * float64(marginals)})
 	e.publish(node{name: "timings", task: &report.Timings{Folder: e.Folder, Points: all}, inputs: e.results(e.Points, true)})
 	if len(e.Expectations) > 0 {
@@ -49,36 +46,8 @@ func (b *Builder) Add(settings *experiment.Experiment, provenance []page.Fact) *
 		e.Verdicts = e.publish(node{name: "expectations", task: task, inputs: e.results(e.Points, timed)})
 	}
 
-	section := &report.Section{Title: e.Title, Description: e.Description, Points: all, Settings: settingsText(e.Points[0])}
-	inputs := append(e.results(e.Points, true), as("expectations", e.Verdicts)...)
-	for _, t := range e.Tables {
-		inputs = append(inputs, as("table", e.publish(e.table(t)))...)
-	}
-	for _, f := range e.Figures {
-		inputs = append(inputs, as("figure", e.publish(e.figure(f)))...)
-		section.Figures = append(section.Figures, report.Caption{Name: f.Name, Text: f.Caption})
-	}
-	for _, p := range experiment.Spread(e.Points, maxTraces) {
-		// Without the point's label, an equal point in another experiment shares it.
-		task := &figure.Task{Spec: figure.Spec{Kind: "trace", Name: "trace"}, Points: []summary.Label{{}}, ReportOnly: true}
-		trace := node{fmt.Sprint(p.Label.Index, "/trace"), task, nil, as("summary", e.Stages[p.Label.Index].Summary), figureSeconds}
-		inputs = append(inputs, as("trace", e.add(trace))...)
-		section.Traces = append(section.Traces, report.Caption{Name: p.Label.String(), Text: "Sampler: " + p.Sampler.Kind + "."})
-	}
-	section.Graph = outline(inputs)
-	e.section = e.add(node{name: "section", task: section, inputs: inputs})
-	e.publish(node{name: "report", task: &report.Page{Path: e.Folder + "/report.html", Title: e.Title, Provenance: provenance}, inputs: as("section", e.section)})
+	e.addSection(provenance)
 	return e
-}
-
-// AddReport adds one page for several experiments.
-func (b *Builder) AddReport(experiments []*Experiment, provenance []page.Fact) *pipeline.Stage {
-	var inputs []pipeline.Input
-	for _, e := range experiments {
-		inputs = append(inputs, as("section", e.section)...)
-	}
-	task := &report.Page{Path: "results/report.html", Title: "rtolab report", Lead: fmt.Sprintf("The results of %d experiments.", len(experiments)), Provenance: provenance}
-	return scope{Builder: b, group: experiments[len(experiments)-1].Name}.add(node{name: "report", task: task, inputs: inputs})
 }
 
 func (e *Experiment) publish(n node) *pipeline.Stage {
@@ -117,69 +86,7 @@ func (e *Experiment) table(t experiment.Table) node {
 	return node{name: "table/" + t.Name, task: task, inputs: e.results(t.Points, t.Timed())}
 }
 
-func (e *Experiment) figure(f experiment.Figure) node {
-	task := &figure.Task{Spec: f.Spec, Points: labels(f.Points)}
-	n := node{"figure/" + f.Name, task, nil, e.results(f.Points, f.Timed()), figureSeconds}
-	kind, _ := figure.Find(f.Kind)
-	for i, settings := range f.Points {
-		p := e.Stages[settings.Label.Index]
-		if p.Subspace {
-			task.Thresholds = append(task.Thresholds, p.Sampler.Plan.SVD.Threshold)
-		}
-		if kind.Extra == figure.WithSolution && i == 0 {
-			solution := &figure.Solution{ModelRef: p.Data.Synthetic.ModelRef, Times: f.Times}
-			n.inputs = append(n.inputs, as("extra", p.add(node{"solution", solution, p.modelCode, as("data", p.DataStage), 10 * p.Cost.Seconds}))...)
-		}
-		if kind.Extra == figure.WithDensities {
-			densities := &figure.Densities{Spec: p.Problem, SVD: p.Sampler.Plan.SVD, Seed: p.Seed}
-			n.inputs = append(n.inputs, as("extra", p.add(node{"densities", densities, p.modelCode, p.linearized(), figureSeconds}))...)
-		}
-	}
-	return n
-}
-
-// settingsText lists a point's resolved settings, and says which are swept.
-func settingsText(p *experiment.Point) string {
-	var text strings.Builder
-	for _, s := range p.Resolved {
-		value := s.Value
-		if slices.Contains(p.Label.Keys(), s.Key) {
-			value = "(swept)"
-		}
-		fmt.Fprintf(&text, "%s = %s\n", s.Key, cmp.Or(value, `""`))
-	}
-	return text.String()
-}
-
-// outline returns the graph behind the inputs with one node for each kind of
-// stage.
-func outline(inputs []pipeline.Input) (nodes []page.Node) {
-	place, seen := map[string]int{}, map[*pipeline.Stage]bool{}
-	var visit func(*pipeline.Stage) int
-	visit = func(s *pipeline.Stage) int {
-		kind := s.Task.Kind()
-		if seen[s] {
-			return place[kind]
-		}
-		seen[s] = true
-		var from []int
-		for _, input := range s.Inputs {
-			from = append(from, visit(input.Stage))
-		}
-		if _, ok := place[kind]; !ok {
-			place[kind], nodes = len(nodes), append(nodes, page.Node{Label: kind})
-		}
-		n := &nodes[place[kind]]
-		n.Count++
-		for _, i := range from {
-			if i != place[kind] && !slices.Contains(n.From, i) {
-				n.From = append(n.From, i)
-			}
-		}
-		return place[kind]
-	}
-	for _, input := range inputs {
-		visit(input.Stage)
-	}
-	return nodes
+// finished leaves out the points that have failed.
+func finished(points []*experiment.Point) []*experiment.Point {
+	return slices.DeleteFunc(slices.Clone(points), func(p *experiment.Point) bool { return p.Label.Failure != "" })
 }

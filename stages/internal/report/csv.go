@@ -66,13 +66,18 @@ func byPoint(points []*summary.Point, quantities []summary.Quantity) []byte {
 	for _, q := range quantities {
 		header = append(header, string(q))
 	}
-	csv := table.NewCSV(header...)
+	csv := table.NewCSV(append(header, "status", "cause")...)
 	for _, p := range points {
 		csv.Int(p.Index)
 		writeSettings(csv, p, p.Keys())
 		csv.Text(p.Sampler)
 		for _, q := range quantities {
 			writeNumber(csv, p.Measure(q).Value)
+		}
+		if p.Failure == "" {
+			csv.Text("ok").Text("")
+		} else {
+			csv.Text("failed").Text(p.Failure)
 		}
 		csv.EndRow()
 	}

@@ -89,6 +89,9 @@ func (t *Judge) Run(_ context.Context, w *pipeline.Work) error {
 	}
 	var verdicts []Verdict
 	for _, e := range t.Expectations {
+		if err := summary.Need(points, e.Quantity); err != nil {
+			return err
+		}
 		judged, err := e.judge(points)
 		if err != nil {
 			return err
@@ -149,6 +152,9 @@ func (e Expectation) judge(all []*summary.Point) ([]Verdict, error) {
 }
 
 func (e Expectation) judgeGroup(all []*summary.Point, group summary.Replicates) (Verdict, error) {
+	if i := slices.IndexFunc(group, func(p *summary.Point) bool { return p.Failure != "" }); i >= 0 {
+		return Verdict{Expected: "a result", Found: "the point failed: " + group[i].Failure, Outcome: Failed}, nil
+	}
 	if e.IfConverged && !group.Converged() {
 		return Verdict{Expected: "nothing unless it converges", Found: "not converged", Outcome: Skipped}, nil
 	}

@@ -47,3 +47,38 @@ figure = [{ kind = "variables" }]
 		}
 	}
 }
+
+func TestPosteriorSummariesAreQuantities(t *testing.T) {
+	l := stagetest.New(t)
+	l.Write("y.csv", "y\n2")
+	// The posterior is normal, with mean 2/(1 + σ²) and variance σ²/(1 + σ²).
+	const experiment = stagetest.Plain + `
+model = { kind = "formula", expression = "tau" }
+data.file = "y.csv"
+prior = { names = "tau", sd = 1 }
+sweep."noise.sigma" = [1, 3]
+table = { name = "t", quantities = ["mean(tau)"] }
+[[expect]]
+where = { "noise.sigma" = 1 }
+`
+	for expectation, want := range map[string]stages.Tally{
+		"quantity = 'mean(tau)'\nvalue = 1":    {Passed: 1},
+		"quantity = 'mean(tau)'\nvalue = 1.2":  {Failed: 1},
+		"quantity = 'sd(tau)'\nvalue = 0.707":  {Passed: 1},
+		"quantity = 'q95(tau)'\nvalue = 2.163": {Passed: 1},
+		"quantity = 'q05(tau)'\nmin = 0":       {Failed: 1},
+		"quantity = 'q50(tau[2])'\nmin = -9":   {Failed: 1},
+	} {
+		s := l.Load(l.Write("e.toml", experiment+expectation))
+		outcome := l.Attempt(s)
+		var shown strings.Builder
+		if got := samplertest.Must(s.Check(&shown, outcome))(t); got != want {
+			t.Errorf("%s\ngave %+v, want %+v\n%s", expectation, got, want, &shown)
+		}
+		if samplertest.Must(s.Summarize(&shown, outcome))(t); !strings.Contains(shown.String(), "mean ± sd") {
+			t.Errorf("the terminal hides the estimates:\n%s", &shown)
+		}
+	}
+	l.Near("the tabulated mean", l.Column("results/tables/t.csv", "3")[0], 0.2, 0.14)
+	l.Refuses(experiment+"quantity = 'mean(tua)'\nmin = 0", "e.toml:10", `"tau"`)
+}

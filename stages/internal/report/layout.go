@@ -115,9 +115,12 @@ func (l *layout) cell(group summary.Replicates, q summary.Quantity) table.Cell {
 
 // measureCell shows a measure to the digits that its Monte Carlo error usually leaves.
 func measureCell(m summary.Measure) table.Cell {
+	_, summarizes := m.Quantity.Component()
 	switch decimals := m.Quantity.Definition().Decimals; {
 	case math.IsNaN(m.Value):
 		return table.Undefined(m.Reason)
+	case summarizes && m.Error > 0:
+		return table.Number(m.Value, min(max(digitsFor(m.Value, 10*m.Error), 3), 15))
 	case decimals > 0:
 		return table.Fixed(m.Value, decimals)
 	case m.Value == math.Trunc(m.Value) && m.Error == 0 && math.Abs(m.Value) < 1e15:

@@ -44,10 +44,11 @@ type Build struct {
 type StoredPoint struct {
 	Point    int               `json:"point"`
 	Settings map[string]string `json:"settings"`
-	Mesh     pipeline.Key      `json:"mesh"`
-	Data     pipeline.Key      `json:"data"`
-	Mode     pipeline.Key      `json:"map"`
-	Summary  pipeline.Key      `json:"summary"`
+	Failure  string            `json:"failure,omitempty"` // if it has one, it has no entries
+	Mesh     pipeline.Key      `json:"mesh,omitzero"`
+	Data     pipeline.Key      `json:"data,omitzero"`
+	Mode     pipeline.Key      `json:"map,omitzero"`
+	Summary  pipeline.Key      `json:"summary,omitzero"`
 	Chains   []StoredChain     `json:"chains"`
 }
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,6 +16,15 @@ import (
 // its posterior. A point with several modes gets a table of them.
 func Overview(points []*summary.Point, limit int) ([]table.Table, error) {
 	all := []table.Table{pointsTable(points, limit)}
+	if len(points) > 1 {
+		estimates, err := estimatesTable(points[:min(len(points), limit)])
+		if err != nil {
+			return nil, err
+		}
+		if len(estimates.Rows) > 0 {
+			all = append(all, estimates)
+		}
+	}
 	for _, p := range points[:min(len(points), limit)] {
 		several := p.Measure(summary.Modes).Value > 1
 		if len(points) > 1 && !several {
@@ -60,11 +70,11 @@ func pointsTable(points []*summary.Point, limit int) table.Table {
 	for _, p := range points[:min(len(points), limit)] {
 		cells := []table.Cell{table.Integer(p.Index)}
 		for _, key := range keys {
-			cells = append(cells, table.Text(p.Get(key).Value))
+			cells = append(cells, settingCell(p.Get(key)))
 		}
-		cells = append(cells, table.Text(p.Sampler))
+		cells = append(cells, table.Text(cmp.Or(p.Sampler, "FAILED")))
 		for _, q := range quantities {
-			if (q == summary.Rank || q == summary.LogEvidence) && math.IsNaN(p.Measure(q).Value) {
+			if p.Failure != "" || (q == summary.Rank || q == summary.LogEvidence) && math.IsNaN(p.Measure(q).Value) {
 				cells = append(cells, table.Cell{})
 			} else {
 				cells = append(cells, l.cell(summary.Replicates{p}, q))
@@ -77,6 +87,58 @@ func pointsTable(points []*summary.Point, limit int) table.Table {
 	}
 	l.Notes = append(l.Notes, notes(points[:min(len(points), limit)])...)
 	return l.finish()
+}
+
+// estimatesTable gives the mean and sd of the first parameters at each point of a sweep.
+// It has no rows if the points have only fields.
+func estimatesTable(points []*summary.Point) (t table.Table, err error) {
+	const most = 8 // columns of parameters
+	var names []string
+	scalars := make([][]summary.Scalar, len(points))
+	for i, p := range points {
+		if scalars[i], err = p.Scalars(); err != nil {
+			return t, err
+		}
+		for _, s := range scalars[i] {
+			if len(names) <= most && !slices.Contains(names, s.Name) {
+				names = append(names, s.Name)
+			}
+		}
+	}
+	t.Caption = "The posterior at each point, as mean ± sd."
+	if len(names) > most {
+		names, t.Notes = names[:most], []string{"The other parameters are in posterior.csv."}
+	}
+	for _, name := range slices.Concat([]string{"point"}, points[0].Keys(), names) {
+		t.Header = append(t.Header, table.Text(name))
+	}
+	for i, p := range points {
+		if len(scalars[i]) == 0 {
+			continue
+		}
+		cells := []table.Cell{table.Integer(p.Index)}
+		for _, s := range p.Swept {
+			cells = append(cells, settingCell(s))
+		}
+		for _, name := range names {
+			var cell table.Cell
+			if at := slices.IndexFunc(scalars[i], func(s summary.Scalar) bool { return s.Name == name }); at >= 0 {
+				m := scalars[i][at]
+				cell = table.Number(m.Mean, digitsFor(m.Mean, m.SD)).PlusMinus(m.SD)
+			}
+			cells = append(cells, cell)
+		}
+		t.Rows = append(t.Rows, table.Row{Cells: cells})
+	}
+	return t, nil
+}
+
+// settingCell rounds a swept number that a range or a design has given many digits.
+func settingCell(s summary.Setting) table.Cell {
+	if x, ok := s.Number(); ok && len(s.Value) > 9 && x != math.Trunc(x) {
+		return table.Number(x, 5)
+	}
+	return table.Text(s.Value)
 }
 
 // marginalsTable lists the posterior of a few named parameters.

@@ -55,6 +55,9 @@ func (t *Table) Run(_ context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
+	if err := summary.Need(points, t.Quantities...); err != nil {
+		return err
+	}
 	typeset := t.layOut(points)
 	encoded, err := json.Marshal(typeset)
 	if err != nil {

@@ -56,8 +56,10 @@ func (s Setting) Is(value string) bool {
 type Label struct {
 	Index int `json:"index"`
 	// MeantNotToConverge says that an expectation requires as much, so it is no news.
-	MeantNotToConverge bool      `json:"meant_not_to_converge"`
-	Swept              []Setting `json:"swept"`
+	MeantNotToConverge bool `json:"meant_not_to_converge"`
+	// Failure says why the point has no results. It is empty if it has.
+	Failure string    `json:"failure"`
+	Swept   []Setting `json:"swept"`
 }
 
 // Get returns a swept setting. Its value is empty if the point has none.

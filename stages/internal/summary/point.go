@@ -88,9 +88,14 @@ type Point struct {
 	summary  *pipeline.Entry
 }
 
-// Load reads a point's summary entry and, if it is not nil, its timing entry.
+// Load reads a point's summary entry and, if it is not nil, its timing entry. A point
+// that failed has neither, and no marginals, modes or fields.
 func Load(label Label, summary, timing *pipeline.Entry) (*Point, error) {
 	p := &Point{Label: label, summary: summary}
+	if label.Failure != "" {
+		p.Warnings = []Warning{{Text: "The point failed: " + label.Failure}}
+		return p, nil
+	}
 	var overview Overview
 	var errs [4]error
 	p.Measures, errs[0] = Measures.ReadAll([]*pipeline.Entry{summary, timing})
@@ -101,16 +106,22 @@ func Load(label Label, summary, timing *pipeline.Entry) (*Point, error) {
 	return p, errors.Join(errs[:]...)
 }
 
-// LoadAll reads a stage's inputs "summary" and "timing", one for each label.
+// LoadAll reads a stage's inputs "summary" and "timing", one for each label of
+// a point that has not failed.
 func LoadAll(w *pipeline.Work, labels []Label) ([]*Point, error) {
 	summaries, timings := w.Inputs("summary"), w.Inputs("timing")
 	if len(timings) == 0 {
-		timings = make([]*pipeline.Entry, len(labels))
+		timings = make([]*pipeline.Entry, len(summaries))
 	}
-	points := make([]*Point, len(labels))
+	points, next := make([]*Point, len(labels)), 0
 	for i, label := range labels {
+		var summary, timing *pipeline.Entry
+		if label.Failure == "" {
+			summary, timing = summaries[next], timings[next]
+			next++
+		}
 		var err error
-		if points[i], err = Load(label, summaries[i], timings[i]); err != nil {
+		if points[i], err = Load(label, summary, timing); err != nil {
 			return nil, err
 		}
 	}
@@ -123,6 +134,9 @@ func (p *Point) Measure(q Quantity) Measure {
 		if m.Quantity == q {
 			return m
 		}
+	}
+	if p.Failure != "" {
+		return Undefined(q, "the point failed")
 	}
 	return Undefined(q, "not measured")
 }

@@ -98,6 +98,9 @@ func (q Quantity) Definition() Definition {
 			return d
 		}
 	}
+	if s, name, ok := q.statistic(); ok {
+		return Definition{Name: q, Label: s.label + " of " + name, Meaning: "A summary of the posterior of " + name + ".", traits: restsOnESS}
+	}
 	return Definition{Name: q, Label: string(q)}
 }
 

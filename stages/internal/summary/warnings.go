@@ -152,11 +152,12 @@ func (v *verdict) judgeSolves() {
 }
 
 func (v *verdict) judgeTrajectories() {
+	kept := len(v.chains) * len(v.chains[0].steps)
 	if n := v.total.Divergent; n > 0 {
-		v.warn("%d of %d trajectories diverged. The posterior curves more sharply somewhere than the step size allows, and the draws may miss that part. Raise sampler.target_acceptance toward 1, or bound the prior away from where the model is extreme.", n, v.total.Steps)
+		v.warn("%d of %d trajectories diverged. The posterior curves more sharply somewhere than the step size allows, and the draws may miss that part. Raise sampler.target_acceptance toward 1, or bound the prior away from where the model is extreme.", n, kept)
 	}
 	// A few saturated trees cost a little efficiency and no accuracy.
-	if n := v.total.Saturated; n > v.total.Steps/10 {
-		v.warnOfMixing("%d of %d trajectories were cut off at their greatest length, since the posterior is long and thin. Raise sampler.max_depth.", n, v.total.Steps)
+	if n := v.total.Saturated; n > kept/10 {
+		v.warnOfMixing("%d of %d trajectories were cut off at their greatest length, since the posterior is long and thin. Raise sampler.max_depth.", n, kept)
 	}
 }

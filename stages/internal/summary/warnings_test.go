@@ -26,7 +26,7 @@ func TestEachWarningHasARemedyThatWorks(t *testing.T) {
 		{"far from the Gaussian", `"nuts"`, []string{"sampler.kind=rml", "sampler.gamma=0.01", "sampler.draws=400"}, []string{"sampler.kind=nuts"}},
 		{"MAP search did not converge", "Raise map.max_iterations", []string{"map.max_iterations=1", "map.starts=1"}, []string{"map.max_iterations=100"}},
 		{"short of sampler.target_ess", "Raise sampler.draws", []string{"sampler.target_ess=1200"}, []string{"sampler.draws=3000"}},
-		{"determinant changed sign", `"nuts"`, append(formula("b + 2*sin(3*b)", "sd=1", 1.5), "map.starts=1"), []string{"sampler.kind=nuts"}},
+		{"determinant changed sign", `"nuts"`, append(formula("b + 2*sin(3*b)", "sd=1", 1.5), "map.starts=1", "sampler.draws=5000"), []string{"sampler.kind=nuts"}},
 		{"where the model is not finite", "prior that keeps to", formula("b + 0*sqrt(b)", "mean=0.5,sd=1", 1.5), []string{"prior.kind=lognormal", "prior.sd=0.3"}},
 		{"has 2 modes", `"rto"`, append(formula("b^2", "sd=1", 0.05), "sampler.kind=nuts"), []string{"sampler.kind=rto"}},
 		{"conflict with the prior", "mostly in b", formula("b", "mean=2,sd=0.2", 0.01), []string{"prior.sd=2"}},
