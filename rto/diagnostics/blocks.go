@@ -78,7 +78,7 @@ func (w *Workspace) SummarizeBlocks(chains []Blocks) Summary {
 
 // A BlockAccumulator reduces a block of steps to the mean and variance of each
 // component, as [Blocks] holds them.
-type BlockAccumulator = blocks.Accumulator
+type BlockAccumulator struct{ blocks.Accumulator }
 
 // NewBlockAccumulator returns an empty accumulator for n components.
-func NewBlockAccumulator(n int) *BlockAccumulator { return blocks.New(n) }
+func NewBlockAccumulator(n int) *BlockAccumulator { return &BlockAccumulator{*blocks.New(n)} }

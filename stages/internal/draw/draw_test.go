@@ -2,6 +2,7 @@ package draw_test
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -50,4 +51,20 @@ func TestStripsAndBatchesChangeNoBitOfAField(t *testing.T) {
 			t.Errorf("%v: the results depend on the batches", settings)
 		}
 	}
+}
+
+func TestThinningKeepsTheSummariesOfAllDraws(t *testing.T) {
+	for _, kind := range []string{"rto", "nuts"} {
+		stagetest.CheckSampler(t, "sampler.kind="+kind, "sampler.draws=4000", "sampler.thin=10")
+	}
+	l := stagetest.New(t)
+	l.Run(l.Write("e.toml", stagetest.Plain+"model.kind = 'toy'\nsampler = { draws = 4000, max_rank = 1 }\nsweep.'sampler.thin' = [1, 20]"))
+	for _, name := range []string{"acceptance", "importance_ess", "pareto_k", "log_evidence", "forward_evals", "draws"} {
+		both := l.Column("results/e/summary.csv", name)
+		l.Near(name, both[1], both[0], 1e-12*math.Abs(both[0]))
+	}
+	mean, sd := l.Column("results/e/posterior.csv", "weighted_mean"), l.Column("results/e/posterior.csv", "weighted_sd")
+	l.Near("the weighted mean", mean[2], mean[0], 1e-12)
+	l.Near("the weighted sd", sd[2], sd[0], 1e-3*sd[0]) // the two correct the bias a little differently
+	l.Refuses("model.kind = 'toy'\nsampler.thin = 7", "e.toml:2", "multiple")
 }

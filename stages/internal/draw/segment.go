@@ -106,7 +106,7 @@ func (t *Segment) keep(ctx context.Context, w *pipeline.Work, chain Chain, p *pr
 	if err != nil || t.BlockLength == 1 {
 		return err
 	}
-	return cmp.Or(stored.WriteStrips(w, stored.Means, t.FirstBlock, n, means), stored.WriteStrips(w, stored.Variances, t.FirstBlock, n, variances))
+	return stored.WriteMoments(w, t.FirstBlock, n, means, variances)
 }
 
 // predict returns the model's output at the last states of the first blocks.

@@ -28,6 +28,7 @@ type samplerKeys struct {
 	Draws     int     `toml:"draws" min:"1" max:"1e11"`
 	Chains    int     `toml:"chains" min:"1" max:"256"`
 	BatchKey  int     `toml:"batch" min:"1"`
+	Thin      int     `toml:"thin" min:"1"`
 	TargetESS float64 `toml:"target_ess" positive:"true"`
 }
 
@@ -52,7 +53,7 @@ type Choice struct {
 // sampler decodes the [sampler] table t. It returns the settings of every kind,
 // the chosen one first.
 func (l *loader) sampler(p *Point, root, t *settings.Table) (all []draw.Sampler, err error) {
-	keys := samplerKeys{Kind: "rto", Draws: 1000, Chains: 1}
+	keys := samplerKeys{Kind: "rto", Draws: 1000, Chains: 1, Thin: 1}
 	rest, err := t.DecodeKnown(&keys)
 	if err != nil {
 		return nil, err
@@ -88,7 +89,7 @@ func (l *loader) sampler(p *Point, root, t *settings.Table) (all []draw.Sampler,
 
 func (l *loader) method(p *Point, kind string, sampler draw.Sampler) (m Method, err error) {
 	keys := p.Sampler.samplerKeys
-	m = Method{Settings: sampler, Stored: keys.Draws}
+	m = Method{Settings: sampler}
 	if m.Plan, err = sampler.Plan(draw.Subject{Size: p.Size, Cost: p.Cost, Draws: keys.Draws, Chains: keys.Chains, Seed: p.Seed, UnknownScales: p.UnknownScales}); err != nil {
 		return m, err
 	}
@@ -97,14 +98,14 @@ func (l *loader) method(p *Point, kind string, sampler draw.Sampler) (m Method, 
 	}
 	// A black box seldom has cheap derivatives, so a Jacobian adds a call or two a parameter.
 	m.Calls = m.Plan.Seconds / p.Cost.Seconds * (1 + float64(min(p.Size, max(p.Observations, 32)))/12)
-	n, steps := max(p.Size, 1), max(m.Plan.Schedule.BlockLength, 1) // for each stored draw
-	if _, markov := sampler.(draw.Markov); markov {
-		m.Stored = m.Plan.Schedule.Blocks
+	if err := m.thin(keys); err != nil {
+		return m, err
 	}
+	n, steps := max(p.Size, 1), m.Plan.Schedule.BlockLength // for each stored draw
 	m.sizeBatches(p)
 	switch {
-	case m.Stored*keys.Chains > maxStoredDraws:
-		return m, model.Invalidf("draws", "%d draws in all chains; the limit is %d", m.Stored*keys.Chains, maxStoredDraws)
+	case m.Stored*keys.Thin*keys.Chains > maxStoredDraws:
+		return m, model.Invalidf("draws", "%d draws in all chains; the limit is %d", m.Stored*keys.Thin*keys.Chains, maxStoredDraws)
 	case float64(min(m.Batch/steps, m.Stored))*float64(n) > maxBatchValues:
 		return m, model.Invalidf("batch", "a batch would hold over 2 GB of draws; give at most %d", maxBatchValues/n*steps)
 	}
@@ -118,13 +119,33 @@ func (l *loader) method(p *Point, kind string, sampler draw.Sampler) (m Method, 
 	return m, nil
 }
 
+// thin makes each stored draw stand for sampler.thin times as many steps.
+func (m *Method) thin(keys samplerKeys) error {
+	// Quantiles and R-hat come from the stored draws alone.
+	const leastStored = 100
+	s := &m.Plan.Schedule
+	if _, markov := m.Settings.(draw.Markov); !markov {
+		*s = draw.Schedule{Blocks: keys.Draws, BlockLength: 1}
+	}
+	switch {
+	case keys.Draws%keys.Thin != 0:
+		return model.Invalidf("thin", "sampler.draws, %d, must be a multiple of it", keys.Draws)
+	case keys.Thin > 1 && s.Blocks/keys.Thin < leastStored:
+		return model.Invalidf("thin", "this leaves %d draws of a chain, too few for its diagnostics; give at most %d", s.Blocks/keys.Thin, max(1, s.Blocks/leastStored))
+	}
+	s.BurnIn += s.Blocks % keys.Thin * s.BlockLength
+	s.Blocks, s.BlockLength = s.Blocks/keys.Thin, s.BlockLength*keys.Thin
+	m.Stored = s.Blocks
+	return nil
+}
+
 // sizeBatches makes a batch a round number of draws that takes a few seconds and
 // little memory. Up to ten million draws it does not depend on their number, so that
 // raising it reuses the finished batches.
 func (m *Method) sizeBatches(p *Point) {
-	most := float64(batchValues / max(p.Size, 1) * max(m.Plan.Schedule.BlockLength, 1))
+	most := float64(batchValues / max(p.Size, 1) * m.Plan.Schedule.BlockLength)
 	if _, markov := m.Settings.(draw.Markov); !markov {
-		most = min(most, max(1000, float64(p.Sampler.Draws)/10_000))
+		most = min(most, max(1000*float64(p.Sampler.Thin), float64(p.Sampler.Draws)/10_000))
 	}
 	m.Batch = cmp.Or(p.Sampler.BatchKey, roundDown(min(most, batchSeconds/m.Plan.Seconds)))
 }

@@ -99,7 +99,7 @@ func (r *sampling) addChains(s scope) {
 		}
 		done = stop
 		// An ESS seldom exceeds the number of steps, so before that there is nothing to ask.
-		if steps := stop * max(1, schedule.BlockLength) * sampler.Chains; stop < r.length && float64(steps) >= sampler.TargetESS {
+		if steps := stop * schedule.BlockLength * sampler.Chains; stop < r.length && float64(steps) >= sampler.TargetESS {
 			check := going.under(fmt.Sprint("at", stop, "/"))
 			draws := slices.Concat(as("chain", r.addChain(check)), as("batch", slices.Concat(r.Batches...)...))
 			inputs := as("diagnostics", r.point.addDiagnostics(check, draws, stop)...)
@@ -139,7 +139,7 @@ func pieces(from, to, size int) iter.Seq2[int, int] {
 // extend adds the stages that store the draws from, …, to−1 of chain c.
 func (r *sampling) extend(s scope, c, from, to int) {
 	schedule := r.method.Plan.Schedule
-	for first, end := range pieces(from, to, max(1, r.method.Batch/max(1, schedule.BlockLength))) {
+	for first, end := range pieces(from, to, max(1, r.method.Batch/schedule.BlockLength)) {
 		var stage *pipeline.Stage
 		if _, markov := r.method.Settings.(draw.Markov); markov {
 			stage = r.addSegment(s, c, &draw.Segment{
@@ -148,7 +148,10 @@ func (r *sampling) extend(s scope, c, from, to int) {
 			})
 		} else {
 			task := &draw.Batch{Job: r.job(r.seeds[c]), First: first, Count: end - first}
-			stage = s.add(node{chainName(c, "batch", len(r.Batches[c])), task, r.code, r.inputs, float64(task.Count) * r.method.Plan.Seconds})
+			if schedule.BlockLength > 1 {
+				task.Thin = schedule.BlockLength
+			}
+			stage = s.add(node{chainName(c, "batch", len(r.Batches[c])), task, r.code, r.inputs, float64(task.Count*schedule.BlockLength) * r.method.Plan.Seconds})
 		}
 		r.Batches[c] = append(r.Batches[c], stage)
 	}

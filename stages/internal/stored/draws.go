@@ -1,6 +1,7 @@
 package stored
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/rtolab/rtolab/pipeline"
@@ -11,9 +12,10 @@ import (
 // draws are the last states of its blocks of steps.
 const (
 	Proposals Table[Proposal] = "proposals" // batch
+	Solves    Table[Proposal] = "solves"    // thinned batch: all the proposals, of which Proposals has those picked
 	Draws     Table[Piece]    = "draws"     // batch: one chunk for each strip of components
-	Means     Table[Piece]    = "means"     // segment: of each block, laid out as Draws
-	Variances Table[Piece]    = "variances" // segment: likewise
+	Means     Table[Piece]    = "means"     // of each block or group, laid out as Draws
+	Variances Table[Piece]    = "variances" // likewise
 	Fitted    Table[Piece]    = "fitted"    // batch: F(u) of the first FittedDraws draws
 	Headers   Table[Header]   = "header"    // batch
 	Tallies   Table[Tally]    = "tallies"   // segment
@@ -140,8 +142,8 @@ func StripWidth(n int) int {
 // Strips returns the number of chunks that n components take.
 func Strips(n int) int { return (n + StripWidth(n) - 1) / StripWidth(n) }
 
-// WriteStrips stores consecutive draws of n components, from draw first on.
-func WriteStrips(w *pipeline.Work, table Table[Piece], first, n int, draws []float64) error {
+// writeStrips stores consecutive draws of n components, from draw first on.
+func writeStrips(w *pipeline.Work, table Table[Piece], first, n int, draws []float64) error {
 	rows, width := make([]Piece, len(draws)/n), StripWidth(n)
 	for start := 0; start < n; start += width {
 		for i := range rows {
@@ -152,6 +154,11 @@ func WriteStrips(w *pipeline.Work, table Table[Piece], first, n int, draws []flo
 		}
 	}
 	return nil
+}
+
+// WriteMoments stores the means and variances of consecutive blocks of n components.
+func WriteMoments(w *pipeline.Work, first, n int, means, variances []float64) error {
+	return cmp.Or(writeStrips(w, Means, first, n, means), writeStrips(w, Variances, first, n, variances))
 }
 
 // ReadDraws returns the whole draws of a batch, in order.
@@ -182,7 +189,7 @@ func WriteBatch(w *pipeline.Work, header Header, draws []float64, fitted []Piece
 			return err
 		}
 	}
-	return WriteStrips(w, Draws, header.First, len(draws)/header.Count, draws)
+	return writeStrips(w, Draws, header.First, len(draws)/header.Count, draws)
 }
 
 // LaplaceMass returns mode k's share of the Laplace masses.

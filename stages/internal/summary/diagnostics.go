@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto/diagnostics"
 	"github.com/rtolab/rtolab/stages/internal/stored"
@@ -70,7 +72,7 @@ type diagnoser struct {
 	length, width int
 	tables        []stored.Table[stored.Piece]
 	columns       [][]float64 // for each table, width columns end to end
-	states        [][]float64
+	states        [][]float64 // for each table, each chain's path through it
 	workspace     diagnostics.Workspace
 }
 
@@ -83,7 +85,7 @@ func newDiagnoser(chains []chain, mode []float64) *diagnoser {
 	for range d.tables {
 		d.columns = append(d.columns, make([]float64, d.width*len(chains)*d.length))
 	}
-	for range chains {
+	for range len(chains) * len(d.tables) {
 		d.states = append(d.states, make([]float64, d.length))
 	}
 	if chains[0].Weighted {
@@ -122,23 +124,28 @@ func (d *diagnoser) describe(first, j int) Marginal {
 		Reason: cmp.Or(s.ESS.Reason, s.RHat.Reason, s.BulkESS.Reason, s.TailESS.Reason, s.SDMCSE.Reason),
 	}
 	if d.weights != nil {
-		m.WeightedMean, m.WeightedSD, m.WeightedMCSE = diagnostics.WeightedMoments(d.column(0, j, 0, len(d.chains)), d.weights)
+		means := min(1, len(d.tables)-1) // a draw that stands for itself alone is its own mean
+		m.WeightedMean, m.WeightedSD, m.WeightedMCSE = diagnostics.WeightedMoments(d.column(means, j, 0, len(d.chains)), d.weights)
+		if means > 0 {
+			m.WeightedSD = math.Hypot(m.WeightedSD, math.Sqrt(floats.Dot(d.column(2, j, 0, len(d.chains)), d.weights)))
+		}
 	}
 	return m
 }
 
 func (d *diagnoser) summarize(j int, mode float64) diagnostics.Summary {
-	if length := d.chains[0].BlockLength; length > 1 {
-		blocks := make([]diagnostics.Blocks, len(d.chains))
-		for c := range blocks {
-			blocks[c] = diagnostics.Blocks{
-				Length: length, Last: d.column(0, j, c, 1), Means: d.column(1, j, c, 1), Variances: d.column(2, j, c, 1),
-			}
+	k := len(d.chains)
+	for t, start := range []float64{mode, mode, 0}[:len(d.tables)] {
+		for c, chain := range d.chains {
+			chain.follow(d.states[t*k+c], d.column(t, j, c, 1), start)
 		}
-		return d.workspace.SummarizeBlocks(blocks)
 	}
-	for c, chain := range d.chains {
-		chain.follow(d.states[c], d.column(0, j, c, 1), mode)
+	if len(d.tables) == 1 {
+		return d.workspace.Summarize(d.states)
 	}
-	return d.workspace.Summarize(d.states)
+	blocks := make([]diagnostics.Blocks, k)
+	for c := range blocks {
+		blocks[c] = diagnostics.Blocks{Length: d.chains[0].BlockLength, Last: d.states[c], Means: d.states[k+c], Variances: d.states[2*k+c]}
+	}
+	return d.workspace.SummarizeBlocks(blocks)
 }

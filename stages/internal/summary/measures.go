@@ -46,7 +46,7 @@ func (p *inputs) measures() []Measure {
 		return Measure{Quantity: q, Value: float64(n) / float64(t.Steps)}
 	}
 	median := p.ess(MedianESS, 0.5, func(m Marginal) float64 { return m.ESS })
-	rHat := across(p.marginals, RHat, 1, func(m Marginal) float64 { return m.RHat })
+	rHat := across(p.mixing, RHat, 1, func(m Marginal) float64 { return m.RHat })
 	fraction, converged := median, count(Converged, 0)
 	fraction.Quantity, fraction.Value, fraction.Error = ESSFraction, median.Value/float64(t.Steps), median.Error/float64(t.Steps)
 	if rHat.Value <= maxRHat && median.Value >= minESS {
@@ -91,7 +91,7 @@ func across(marginals []Marginal, q Quantity, probability float64, of func(Margi
 // ess adds the standard error of Madras and Sokal, ESS·√(2(2M+1)/N), for a sum
 // over M = 2τ lags of a chain of N steps.
 func (p *inputs) ess(q Quantity, probability float64, of func(Marginal) float64) Measure {
-	m := across(p.marginals, q, probability, of)
+	m := across(p.mixing, q, probability, of)
 	if m.Reason == "" {
 		steps := float64(len(p.chains) * len(p.chains[0].steps) * p.chains[0].BlockLength)
 		m.Error = m.Value * math.Sqrt(8/m.Value+2/steps)
@@ -133,4 +133,10 @@ func quantile(values []float64, probability float64) float64 {
 		return below
 	}
 	return below + part*(values[int(whole)+1]-below)
+}
+
+// judged reports whether component j tells how the chains mix. A derived quantity that
+// is constant, or not finite in some draw, says nothing of that.
+func (p *inputs) judged(j int) bool {
+	return j < len(p.mode.V) || p.marginals[j].SD > 0
 }

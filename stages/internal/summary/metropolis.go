@@ -55,25 +55,33 @@ func share(entries []*pipeline.Entry, c, chains int) []*pipeline.Entry {
 	return entries[c*each : (c+1)*each]
 }
 
-func metropolize(total *stored.Total, batches []*pipeline.Entry, reference float64, seed uint64) ([]stored.Step, error) {
-	total.BlockLength, total.Weighted, total.StepSize = 1, true, math.NaN()
-	var steps []stored.Step
-	var logWeights []float64
-	for _, batch := range batches {
-		proposals, err := stored.Proposals.Read(batch)
-		if err != nil {
-			return nil, err
-		}
-		for _, p := range proposals {
-			logWeights = append(logWeights, p.LogWeight)
-			steps = append(steps, stored.Step{LogWeight: p.LogWeight, Mode: p.Mode})
-			count(total, p)
-		}
+// solves returns the record of every solve behind some batches, thinned or not.
+func solves(batches []*pipeline.Entry) ([]stored.Proposal, error) {
+	if stored.Solves.Chunks(batches[0]) > 0 {
+		return stored.Solves.ReadAll(batches)
 	}
-	states, accepted := rto.Metropolize(logWeights, reference, seed)
+	return stored.Proposals.ReadAll(batches)
+}
+
+func weightsOf(proposals []stored.Proposal) []float64 {
+	logWeights := make([]float64, len(proposals))
+	for i, p := range proposals {
+		logWeights[i] = p.LogWeight
+	}
+	return logWeights
+}
+
+// metropolize returns the chain of the stored draws. Its total is that of the chain
+// over all proposals, so that thinning does not change the acceptance rate.
+func metropolize(total *stored.Total, batches []*pipeline.Entry, reference float64, seed uint64) ([]stored.Step, error) {
+	proposals, err := solves(batches)
+	if err != nil {
+		return nil, err
+	}
+	states, accepted := rto.Metropolize(weightsOf(proposals), reference, seed)
 	moved, stay := make([]float64, len(states)), 0
 	for i, state := range states {
-		steps[i].State = state
+		count(total, proposals[i])
 		stay++
 		if state == i {
 			moved[i], stay = 1, 1
@@ -82,6 +90,18 @@ func metropolize(total *stored.Total, batches []*pipeline.Entry, reference float
 	}
 	total.Acceptance = float64(accepted) / float64(len(states))
 	total.AcceptanceError = diagnostics.Summarize(moved).MCSE.X
+	if stored.Solves.Chunks(batches[0]) > 0 {
+		if proposals, err = stored.Proposals.ReadAll(batches); err != nil {
+			return nil, err
+		}
+		// The mode is no group, so the chain leaves it at the first chance.
+		states, _ = rto.Metropolize(weightsOf(proposals), math.Inf(-1), seed)
+	}
+	total.BlockLength, total.Weighted, total.StepSize = total.Steps/len(states), true, math.NaN()
+	steps := make([]stored.Step, len(states))
+	for i, p := range proposals {
+		steps[i] = stored.Step{State: states[i], LogWeight: p.LogWeight, Mode: p.Mode}
+	}
 	return steps, nil
 }
 

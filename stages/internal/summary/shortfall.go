@@ -2,6 +2,7 @@ package summary
 
 import (
 	"context"
+	"slices"
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/stored"
@@ -24,6 +25,10 @@ func (t *Shortfall) Run(_ context.Context, w *pipeline.Work) error {
 	marginals, err := Posterior.ReadAll(w.Inputs("diagnostics"))
 	if err != nil {
 		return err
+	}
+	// A derived quantity that is constant or not finite has no ESS to wait for.
+	if moving := slices.DeleteFunc(slices.Clone(marginals), func(m Marginal) bool { return !(m.SD > 0) }); len(moving) > 0 {
+		marginals = moving
 	}
 	if least := across(marginals, LeastESS, 0, func(m Marginal) float64 { return m.ESS }); !(least.Value >= t.Target) {
 		return More.Write(w, least)

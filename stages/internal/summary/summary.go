@@ -34,6 +34,7 @@ type inputs struct {
 	notes      []stored.Note
 	chains     []chain
 	marginals  []Marginal
+	mixing     []Marginal // those that tell how the chains mix
 }
 
 type singularValue struct {
@@ -59,11 +60,20 @@ func readInputs(w *pipeline.Work) (*inputs, error) {
 		return nil, err
 	}
 	p.mode = p.modes[0]
-	if p.chains[0].Weighted {
+	if c := p.chains[0]; c.Weighted && c.BlockLength == 1 {
 		p.importance = diagnostics.Importance(logWeights(p.chains))
+	} else if c.Weighted {
+		all, err := solves(w.Inputs("batch"))
+		if err != nil {
+			return nil, err
+		}
+		p.importance = diagnostics.Importance(weightsOf(all))
 	}
 	for j := range p.marginals {
 		p.marginals[j].Name = p.layout.Names[j]
+		if p.judged(j) {
+			p.mixing = append(p.mixing, p.marginals[j])
+		}
 	}
 	return p, nil
 }

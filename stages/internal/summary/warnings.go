@@ -28,6 +28,11 @@ func (p *inputs) warnings(measured *Point, targetESS float64) []Warning {
 	v.judgeSolves()
 	v.judgeTrajectories()
 	v.judgeMixing(targetESS)
+	for j, m := range p.marginals {
+		if !p.judged(j) && math.IsNaN(m.Mean) {
+			v.warn("%s is not finite in some draws, so it has no summary. Change its formula, or bound the prior to where it is defined.", m.Name)
+		}
+	}
 	return v.found
 }
 
@@ -71,6 +76,10 @@ func (v *verdict) judgeSearch() {
 }
 
 func (v *verdict) judgeFit() {
+	if v.search.Strained != "" {
+		v.warn("The data call for %s, far above what its prior allows. If that is a noise level, the model may fit poorly. Otherwise widen that prior.", v.search.Strained)
+		return
+	}
 	if !v.search.Implausible {
 		return
 	}
@@ -152,7 +161,7 @@ func (v *verdict) judgeSolves() {
 }
 
 func (v *verdict) judgeTrajectories() {
-	kept := len(v.chains) * len(v.chains[0].steps)
+	kept := len(v.chains) * len(v.chains[0].steps) * v.total.BlockLength
 	if n := v.total.Divergent; n > 0 {
 		v.warn("%d of %d trajectories diverged. The posterior curves more sharply somewhere than the step size allows, and the draws may miss that part. Raise sampler.target_acceptance toward 1, or bound the prior away from where the model is extreme.", n, kept)
 	}
