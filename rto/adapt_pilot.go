@@ -69,7 +69,7 @@ func (s *pilotProposer) draw(seed uint64, index int, learn bool) (draw pilotDraw
 // so as to undo the change in Θ.
 func (s *pilotProposer) differentiate(draw *pilotDraw) error {
 	sys, eta := s.system, s.adapted.eta
-	r, k, m := len(s.vr), len(eta), len(sys.e.G)
+	r, k := len(s.vr), len(eta)
 	q := min(r, k)
 	if s.beyond != nil {
 		if err := sys.e.applyBatch(s.image, s.beyond); err != nil {
@@ -84,7 +84,9 @@ func (s *pilotProposer) differentiate(draw *pilotDraw) error {
 		if !s.lu.Factor() {
 			return ErrUndefined
 		}
-		vec.DotRows(slope, sys.image.RawMatrix().Data, m, misfit)
+		if err := sys.pullBack(slope, misfit); err != nil {
+			return err
+		}
 		vec.Axpy(slope, 1, s.vr)
 	}
 
@@ -95,11 +97,11 @@ func (s *pilotProposer) differentiate(draw *pilotDraw) error {
 			column[j] = 1
 		} else {
 			image := s.image.RawRowView(j - r)
-			vec.DotRows(column, sys.left, m, image)
+			gradient[j] = eta[j] + vec.Dot(image, misfit)
+			sys.left.apply(column, image)
 			for i := range column {
 				column[i] *= -sys.shrink[i] * sys.lambda[i]
 			}
-			gradient[j] = eta[j] + vec.Dot(image, misfit)
 		}
 		s.lu.Solve(column)
 		gradient[j] += vec.Dot(column, slope)

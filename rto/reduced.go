@@ -21,10 +21,11 @@ import (
 type reduced struct {
 	e *Evaluator
 
-	lambda, shrink []float64  // Λ and (Λ² + I)^(−1/2)
-	phi, x         []float64  // Φ and X
-	left           []float64  // S_obs⁻ᵀ·Ψ
-	xMatrix, image *mat.Dense // X and ∇F·X; nil at rank 0
+	lambda, shrink []float64 // Λ and (Λ² + I)^(−1/2)
+	phi, x         []float64 // Φ and X
+	left           leftFactor
+	blocks         []block   // X again; one block unless ∇F·X is large, and none at rank 0
+	inner          []float64 // Ψᵀ·∇G·Φ at the last Jacobian
 
 	xiR []float64
 	// A point is u = base + X·(v_r − baseR): from ζ and ξ_r until anchored.
@@ -34,23 +35,45 @@ type reduced struct {
 	shift, theta []float64 // v_r − baseR and Θ at the last residual
 }
 
+// A block is some of the directions X, from the given one on, with room for ∇F
+// times them. All blocks share that room.
+type block struct {
+	first    int
+	x, image *mat.Dense
+}
+
+// Up to smallImage numbers (32 MB), a proposer holds all of ∇F·X and its own copy
+// of Ψ. Beyond that it holds an eighth of the one and none of the other. More
+// blocks would save little, and each is another pass over ∇F and Ψ.
+const (
+	smallImage = 1 << 22
+	maxBlocks  = 8
+)
+
 func newReduced(p *Problem, s *Subspace) *reduced {
 	n, m := p.Dims()
 	r := s.Rank()
 	sys := &reduced{
 		e: p.NewEvaluator(), lambda: s.Lambda, shrink: make([]float64, r),
 		phi: slices.Concat(s.Phi...), x: make([]float64, r*n),
-		left: slices.Concat(s.Psi...), miss: make([]float64, m),
+		inner: make([]float64, r*r), miss: make([]float64, m),
 		base: make([]float64, n), baseR: make([]float64, r),
 		xiR: make([]float64, r), shift: make([]float64, r), theta: make([]float64, r),
 	}
 	for i, lambda := range s.Lambda {
 		sys.shrink[i] = 1 / math.Hypot(1, lambda)
 		p.prior.Color(sys.x[i*n:(i+1)*n], s.Phi[i])
-		p.noise.whitenAdjoint(sys.left[i*m : (i+1)*m])
 	}
-	if r > 0 {
-		sys.xMatrix, sys.image = mat.NewDense(r, n, sys.x), mat.NewDense(r, m, nil)
+	height := min(r, max(smallImage/m, (r+maxBlocks-1)/maxBlocks))
+	image := make([]float64, height*m)
+	for first := 0; first < r; first += height {
+		k := min(height, r-first)
+		sys.blocks = append(sys.blocks, block{first, mat.NewDense(k, n, sys.x[first*n:][:k*n]), mat.NewDense(k, m, image[:k*m])})
+	}
+	if len(sys.blocks) > 1 {
+		sys.left = newSharedLeft(s.Psi, p.noise)
+	} else {
+		sys.left = newFormedLeft(s.Psi, p.noise)
 	}
 	return sys
 }
@@ -81,7 +104,7 @@ func (s *reduced) Residual(r, vr []float64) error {
 		return err
 	}
 	vec.Axpby(s.miss, 1, s.e.F, -1, s.e.problem.data)
-	vec.DotRows(s.theta, s.left, len(s.miss), s.miss)
+	s.left.apply(s.theta, s.miss)
 	for i := range r {
 		s.theta[i] = s.shrink[i] * (vr[i] + s.lambda[i]*s.theta[i])
 		r[i] = s.theta[i] - s.xiR[i]
@@ -91,11 +114,11 @@ func (s *reduced) Residual(r, vr []float64) error {
 
 // Jacobian stores ∇Θ = (Λ² + I)^(−1/2)·(I + Λ·Ψᵀ·∇G·Φ) in a.
 func (s *reduced) Jacobian(a []float64) error {
-	if len(s.lambda) == 0 {
-		return nil
-	}
-	if err := s.e.applyBatch(s.image, s.xMatrix); err != nil {
-		return err
+	for _, b := range s.blocks {
+		if err := s.e.applyBatch(b.image, b.x); err != nil {
+			return err
+		}
+		s.left.applyRows(s.inner[b.first:], b.image)
 	}
 	s.assemble(a)
 	return nil
@@ -103,15 +126,29 @@ func (s *reduced) Jacobian(a []float64) error {
 
 // assemble stores ∇Θ in a, from the products of the last Jacobian.
 func (s *reduced) assemble(a []float64) {
-	r, m := len(s.lambda), len(s.e.G)
-	vec.MulTransposed(r, r, m, s.left, m, s.image.RawMatrix().Data, m, a, r)
+	r := len(s.lambda)
 	for i, shrink := range s.shrink {
 		row, factor := a[i*r:(i+1)*r], shrink*s.lambda[i]
-		for j := range row {
-			row[j] *= factor
+		for j, entry := range s.inner[i*r:][:r] {
+			row[j] = factor * entry
 		}
 		row[i] += shrink
 	}
+}
+
+// pullBack stores (∇F·X)ᵀ·dy in dst, at the point of the last Jacobian. A lone
+// block still has its products.
+func (s *reduced) pullBack(dst, dy []float64) error {
+	for _, b := range s.blocks {
+		if len(s.blocks) > 1 {
+			if err := s.e.applyBatch(b.image, b.x); err != nil {
+				return err
+			}
+		}
+		image := b.image.RawMatrix()
+		vec.DotRows(dst[b.first:][:image.Rows], image.Data, image.Stride, dy)
+	}
+	return nil
 }
 
 // logWeight is −log|det ∇Θ| − ½‖G‖² − ½‖v_r‖² + ½‖Θ‖² at the last residual.
