@@ -53,7 +53,11 @@ func (s *searcher) alternate(at *point) (*site, error) {
 				return here, nil
 			}
 		}
-		at = s.withOuter(at, here.top.h)
+		next := here.top.h
+		if alternation == 0 {
+			next = s.withoutWiderPriors(next, h)
+		}
+		at = s.withOuter(at, next)
 		if len(s.inner) == 0 {
 			continue
 		}
@@ -64,6 +68,19 @@ func (s *searcher) alternate(at *point) (*site, error) {
 		at = s.moved(at, found)
 		mode = rto.Mode{Distance: found.Distance, Status: found.Status, Iterations: mode.Iterations + found.Iterations}
 	}
+}
+
+// withoutWiderPriors returns h with no prior's scale above what it is in from. A model
+// that is linearized far from its mode explains its own curvature by a wide prior. On
+// the heat problem that was 26 times too wide, and the descent took 500 steps, not 15.
+func (p *Problem) withoutWiderPriors(h, from []float64) []float64 {
+	h = slices.Clone(h)
+	for _, n := range p.nodes {
+		if row := slices.Index(p.outer, n.scale); row >= 0 {
+			h[row] = min(h[row], from[row])
+		}
+	}
+	return h
 }
 
 // keep returns the last site in place of an error that only says that the
