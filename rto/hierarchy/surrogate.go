@@ -199,8 +199,8 @@ func (s *surrogate) factor() {
 // columns are orthogonal. That is so with one noise level and one prior scale.
 func (s *surrogate) onlyScalesLambda() bool {
 	const rounding = 1e-12
-	if s.centreInverse == nil {
-		return false
+	if s.centreInverse == nil || s.noise.level.outputs <= 1 {
+		return s.centreInverse != nil
 	}
 	ratio := s.noise.inverse[0] / s.centreInverse[0]
 	for i, inverse := range s.noise.inverse {

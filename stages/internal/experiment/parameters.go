@@ -108,19 +108,23 @@ func (l *loader) places(v settings.Value) (places parameters.Places, err error) 
 	if known, ok := l.files.places[path]; ok {
 		return known, nil
 	}
+	file, err := datafile.Open(path, "")
+	if err != nil {
+		return places, fileError(v, path, err)
+	}
 	names := []string{"x", "x1", "x2", "x3"}
-	table, err := l.read(v, path, datafile.Columns{Optional: names})
+	found := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !slices.Contains(file.Names(), name) })
+	if len(found) == 0 || !slices.Equal(found, names[:1]) && !slices.Equal(found, names[1:min(4, 1+len(found))]) {
+		return places, v.Errorf("the points need the column x, or x1, x2 and perhaps x3; the file's columns are %s", datafile.List(file.Names()))
+	}
+	table, err := file.Read(datafile.Columns{Required: found})
 	if err != nil {
 		return places, err
 	}
-	var found []string
-	for _, name := range names {
-		if axis, ok := table.Column(name); ok {
-			found, places.Axes = append(found, name), append(places.Axes, axis)
-		}
-	}
-	if len(found) == 0 || !slices.Equal(found, names[:1]) && !slices.Equal(found, names[1:min(4, 1+len(found))]) {
-		return places, v.Errorf("the points need the column x, or x1, x2 and perhaps x3; the file's columns are %s", datafile.List(table.Names))
+	l.note(table.Notes...)
+	for _, name := range found {
+		axis, _ := table.Column(name)
+		places.Axes = append(places.Axes, axis)
 	}
 	places.Count, places.Dimension, places.Digest = table.Rows(), len(found), table.Digest
 	l.files.places[path] = places

@@ -115,7 +115,7 @@ func (p *Point) describe() {
 const (
 	defaultStarts  = 32
 	costlyJacobian = 5e-3 // seconds
-	costlySize     = 100
+	costlySize     = 50
 )
 
 // JacobianSeconds returns the rough cost of a whole Jacobian.

@@ -139,7 +139,11 @@ func timeForward(p *problem.Problem, u []float64) (float64, error) {
 	if runtime.GOOS == "windows" {
 		enough = 50 * time.Millisecond
 	}
-	predict, began := p.Predictor(), time.Now()
+	predict := p.Predictor()
+	if _, err := predict(u); err != nil { // the first call also makes the model's storage
+		return 0, err
+	}
+	began := time.Now()
 	for count := 1; ; count *= 2 {
 		before := cputime.Thread()
 		for range count {
