@@ -156,7 +156,7 @@ func (c *cloud) expect(f func(theta []float64) float64) (mean, se float64) {
 
 func (c *cloud) moments(j int) (mean, sd float64) {
 	mean, _ = c.expect(func(theta []float64) float64 { return theta[j] })
-	variance, _ := c.expect(func(theta []float64) float64 { return math.Pow(theta[j]-mean, 2) })
+	variance, _ := c.expect(func(theta []float64) float64 { return (theta[j] - mean) * (theta[j] - mean) })
 	return mean, math.Sqrt(variance)
 }
 
@@ -167,7 +167,7 @@ func (c *cloud) check(t *testing.T, j int, mean, sd, theirError float64) {
 	if !(math.Abs(got-mean) <= 4*math.Hypot(se, theirError)) {
 		t.Errorf("parameter %d has the mean %.6g ± %.2g, want %.6g", j, got, se, mean)
 	}
-	variance, se := c.expect(func(theta []float64) float64 { return math.Pow(theta[j]-mean, 2) })
+	variance, se := c.expect(func(theta []float64) float64 { return (theta[j] - mean) * (theta[j] - mean) })
 	if !(math.Abs(variance-sd*sd) <= 4*math.Hypot(se, 2*sd*theirError)) {
 		t.Errorf("parameter %d has the sd %.6g ± %.2g, want %.6g", j, math.Sqrt(variance), se/(2*sd), sd)
 	}

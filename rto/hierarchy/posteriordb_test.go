@@ -80,6 +80,22 @@ func TestPelts(t *testing.T) {
 	c.checkESS(t, 0.7)
 }
 
+func TestMadeUpPelts(t *testing.T) {
+	year, species := slices.Repeat(span(21, 0, 20), 2), slices.Concat(slices.Repeat([]string{"hare"}, 21), slices.Repeat([]string{"lynx"}, 21))
+	truth := []float64{0.6, 0.03, 0.75, 0.025, 30, 5, 0.15, 0.3}
+	y := must(predation(year, species, make([]float64, 42)).NewTarget().Predict(truth))
+	for i, noise := range observe(1, year, constant(0), constant(1)) {
+		y[i] += truth[6+i/21] * noise
+	}
+	c := sample(predation(year, species, y), 500)
+	for j, want := range truth {
+		if mean, sd := c.moments(j); !(math.Abs(mean-want) < 3.5*sd && sd < 0.25*want) {
+			t.Errorf("parameter %d is %v ± %v, but the truth is %v", j, mean, sd, want)
+		}
+	}
+	c.checkESS(t, 0.7)
+}
+
 func TestSummers(t *testing.T) {
 	columns := reference(t, "summers")
 	b := over(numbers(columns[0]), "alpha", "beta", "s")

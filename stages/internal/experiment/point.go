@@ -89,7 +89,7 @@ func (l *loader) point(t *settings.Table, replicate uint64) (*Point, error) {
 		return nil, err
 	}
 	// The figures of a subspace in one or two dimensions show an ordinary problem.
-	p.Subspace = p.Subspace && !(p.UnknownScales && p.Size <= 2)
+	p.Subspace = p.Subspace && (!p.UnknownScales || p.Size > 2)
 	p.Resolved = resolve(p, t, given, samplers)
 	return p, nil
 }

@@ -152,12 +152,18 @@ tau = { kind = "uniform", lower = 1.99999, upper = 2.00001 }
 draws = 2000
 [[figure]]
 kind = "trace"`)
-	first := l.Run(path)
+	l.Run(path)
 	wantNames(l, "s", "f[1]", "f[2]", "f[3]", "tau")
 	pair, alone, narrow := (0.25+4*1.2+2.9)/5.25, (0.25-4*0.7)/4.25, 1e-5/math.Sqrt(3)
 	l.NearMoments("e", []float64{1, pair, pair, alone, 2}, []float64{narrow, 1 / math.Sqrt(5.25), 1 / math.Sqrt(5.25), 1 / math.Sqrt(4.25), narrow})
-	if again := l.Run(path, "parameters.tau=2", "noise.sigma=err*s*2", "sampler.draws=100"); first["field"] != 1 || again["field"] != 0 {
-		t.Errorf("the stages that ran are %v, and with another sd %v", first, again)
+	sweep, fields := l.Load(path, "sweep.parameters.f.mean=[0, 1, 2]", "sweep.parameters.f.length=[1, 2]"), 0
+	for _, stage := range sweep.Graph().Stages() {
+		if stage.Task.Kind() == "field" {
+			fields++
+		}
+	}
+	if fields != 2 {
+		t.Errorf("three means and two lengths take %d factorizations, want 2", fields)
 	}
 	l.Run(l.Write("e.toml", copied+"f = { kind = 'matern', grid = [3], size = [300], length = 1, sd = 1 }"), "sampler.draws=2000")
 	l.NearMoments("e", []float64{1, 0.96, 1.45, -0.56}, []float64{narrow, math.Sqrt(0.2), math.Sqrt(0.5), math.Sqrt(0.2)})

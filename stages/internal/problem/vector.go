@@ -96,7 +96,7 @@ func (s Spec) vectorLayout(settings model.Settings, in Inputs) (l stored.Layout,
 	// The model's grid takes the place of those of the fields that it covers.
 	placed, err := placeGrid(settings, v.ModelSize())
 	if len(placed) > 0 {
-		l.Fields = append(placed, slices.DeleteFunc(l.Fields, func(f stored.Placed) bool { return f.First < v.ModelSize() })...)
+		l.Fields = slices.Concat(placed, slices.DeleteFunc(l.Fields, func(f stored.Placed) bool { return f.First < v.ModelSize() }))
 	}
 	return l, err
 }
