@@ -139,5 +139,6 @@ func slurmOptions(t experiment.Slurm) slurm.Options {
 		Partition: t.Partition, Account: t.Account, Time: t.Time.String(), Memory: t.Memory.String(),
 		CPUs: t.CPUs, Extra: slices.Clone(t.Options), MaxJobs: t.MaxJobs, Retries: t.Retries,
 		JobDuration: max(time.Duration(t.JobSeconds*float64(time.Second)), 1),
+		Patience:    max(time.Duration(t.Patience*float64(time.Second)), 1),
 	}
 }

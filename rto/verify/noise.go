@@ -28,7 +28,7 @@ func Noise(r *rto.Roughness) Check {
 // allow returns a tolerance on the relative error of a derivative, widened for
 // the model's noise ε. The best differences are wrong by about ε^(2/3), and the
 // factor covers two that are each five times worse, twice over. It still catches
-// an error of 1% at ε = 1e-5.
+// an error of 1% at ε = 1e-5. Where noise could hide more than 5%, nothing passes.
 func (x *examination) allow(tolerance float64) float64 {
-	return max(tolerance, 20*math.Pow(x.noise, 2.0/3))
+	return max(tolerance, min(20*math.Pow(x.noise, 2.0/3), 0.05))
 }

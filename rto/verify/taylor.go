@@ -66,7 +66,9 @@ func (x *examination) taylor() (Check, error) {
 		}, nil
 	}
 	found := "no second-order remainder to measure"
-	if len(slopes) > 0 {
+	if x.noise > 0 {
+		found = "the remainder is mostly noise"
+	} else if len(slopes) > 0 {
 		found = fmt.Sprintf("slope %.2f", floats.Min(slopes))
 	}
 	return Check{Passed: true, Found: fmt.Sprintf("%s; the derivative is within %.1e of differences", found, largest)}, nil

@@ -57,6 +57,7 @@ type Slurm struct {
 	MaxJobs    int            `toml:"max_jobs" min:"1" max:"1000000"`
 	Retries    int            `toml:"retries" min:"0" max:"100"`
 	JobSeconds float64        `toml:"job_seconds" min:"0" max:"1e7"`
+	Patience   float64        `toml:"patience_seconds" positive:"true" max:"1e7"`
 	Place      settings.Place
 }
 
@@ -95,7 +96,7 @@ func Load(path string, overrides []string, catalogue Catalogue) (*Experiment, er
 	}
 	h := header{
 		Name: strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), Replicates: 1,
-		Slurm: Slurm{CPUs: 1, MaxJobs: 200, Retries: 3, JobSeconds: 120},
+		Slurm: Slurm{CPUs: 1, MaxJobs: 200, Retries: 3, JobSeconds: 120, Patience: 3600},
 	}
 	rest, err := root.DecodeKnown(&h)
 	if err != nil {
