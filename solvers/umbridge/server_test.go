@@ -27,9 +27,9 @@ import (
 
 // TestMain also plays a server, its children and its client, in the current folder.
 func TestMain(m *testing.M) {
-	switch args := append(os.Args, "", ""); args[1] {
+	switch append(os.Args, "")[1] {
 	case "server":
-		playServer(args[2])
+		playServer(append(os.Args, "")[2])
 	case "child":
 		signal.Ignore(syscall.SIGTERM)
 		fmt.Println("ready")

@@ -58,8 +58,8 @@ func TestTheTemplateStartsItsServerOnlyForNewWork(t *testing.T) {
 		t.Errorf("in another folder, %v ran", ran)
 	}
 	before := means[0]
-	if ran := l.Run(template(l, "it's here", "TIMES[0] = 0.5"), few); ran["map"] != 1 || l.Column("results/umbridge/posterior.csv", "mean")[0] == before {
-		t.Errorf("after an edit, %v ran, and the mean is still %v", ran, before)
+	if ran := l.Run(template(l, "it's here", "TIMES[0] = 0.5"), few); ran["batch"] == 0 || l.Column("results/umbridge/posterior.csv", "mean")[0] == before {
+		t.Errorf("after an edit, %v ran, and the mean was %v", ran, before)
 	}
 }
 
