@@ -51,7 +51,7 @@ func TestNoiseThatFollowsTheModel(t *testing.T) {
 		a, k, s := math.Exp(at[0]), math.Exp(at[1]), math.Exp(at[2])
 		return logGauss(at[0], 1, 1) + logGauss(at[1], 0, 1) + logGauss(at[2], -2, 1) + logLikelihood(x, y, decay(a, k), decay(s*a, k)), []float64{a, k, s}
 	}, span(35, 0.6, 1.6), span(35, -0.3, 0.3), span(25, -3, -0.7)))
-	c.checkESS(t, 0.7)
+	c.checkESS(t, 0.85)
 }
 
 func TestNoiseWithNoParameterOfItsOwn(t *testing.T) {

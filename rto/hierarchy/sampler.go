@@ -35,8 +35,11 @@ type Sampler struct {
 	modes   []*modeSampler
 	logMass float64
 	forward *call
-	noise   *whitener // at the proposal, if that differs from the surrogate's
 	h, xi   []float64
+
+	// These are nil unless the noise depends on inner parameters.
+	noise  *whitener // at the proposal
+	tilter *tilter
 }
 
 type modeSampler struct {
@@ -54,7 +57,7 @@ func NewSampler(p *Problem, plans []*Plan, options rto.ProposerOptions) (*Sample
 	}
 	s := &Sampler{Problem: p, forward: p.forward.newCall(p.ctx), h: make([]float64, len(p.outer)), xi: make([]float64, p.n)}
 	if p.sharesParameters() {
-		s.noise = p.newWhitener()
+		s.noise, s.tilter = p.newWhitener(), p.newTilter()
 	}
 	logMasses := make([]float64, len(plans))
 	for k, plan := range plans {
@@ -156,6 +159,9 @@ func (s *Sampler) solve(mode *modeSampler) (rto.Proposal, error) {
 	for i, d := range mode.diagonal {
 		mode.inverse[i] = 1 / d
 	}
+	if s.tilter != nil {
+		s.tilter.shift(mode.delta, mode.surrogate)
+	}
 	mode.pose(mode.t, s.xi)
 	root, err := mode.solver.Solve(mode.system, mode.t, mode.origin)
 	proposal := rto.Proposal{
@@ -180,38 +186,4 @@ func (s *Sampler) solve(mode *modeSampler) (rto.Proposal, error) {
 	}
 	proposal.LogWeight = -root.LogDet - (vec.Dot(mode.reached, mode.reached)-vec.Dot(mode.theta, mode.theta))/2 - noise.logLevels
 	return proposal, nil
-}
-
-// owns reports whether mode k owns the point at which its solve ended. A tie goes
-// to the earlier mode, and a point that is not finite stays with k.
-func (s *Sampler) owns(k int) bool {
-	if len(s.modes) == 1 {
-		return true
-	}
-	mode, z := s.modes[k], s.xi
-	vec.AddRows(z, z, mode.phi, s.n, mode.shift[mode.l:])
-	for row, i := range s.linked {
-		z[s.nodes[i].first] = mode.reached[row]
-	}
-	own := mode.logLikelihood(s.h, z)
-	for j, other := range s.modes {
-		if j == k {
-			continue
-		}
-		if claim := other.logLikelihood(s.h, z); claim > own || claim == own && j < k && !math.IsInf(own, -1) {
-			return false
-		}
-	}
-	return true
-}
-
-// logLikelihood is the surrogate's at the whitened z, whose outer part is h.
-func (s *surrogate) logLikelihood(h, z []float64) float64 {
-	if !s.set(h) {
-		return math.Inf(-1)
-	}
-	s.coordinates(s.stacked[:s.r], z)
-	s.predict()
-	g := s.stacked[s.r:]
-	return -vec.Dot(g, g)/2 - s.noise.logLevels
 }

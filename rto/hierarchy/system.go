@@ -17,7 +17,8 @@ type system struct {
 	trial   *point
 
 	zeta, xiR []float64 // S·ξ with h in its place, and the coordinates of ξ
-	// H and Θ = Qᵀ·H at the last residual, and c − ξ_r.
+	delta     []float64 // the mean of the reference distribution; see [tilter]
+	// H and Θ = Qᵀ·H − δ at the last residual, and c − ξ_r.
 	reached, theta, shift []float64
 	byC                   []float64 // ∇Θ in c
 }
@@ -26,7 +27,7 @@ func newSystem(s *surrogate, forward *call) *system {
 	r := s.r
 	return &system{
 		surrogate: s, forward: forward, imager: s.newImager(r), trial: s.pointAt(s.centre.x),
-		zeta: make([]float64, s.n), xiR: make([]float64, r),
+		zeta: make([]float64, s.n), xiR: make([]float64, r), delta: make([]float64, r),
 		reached: make([]float64, len(s.stacked)), theta: make([]float64, r), shift: make([]float64, r), byC: make([]float64, r*r),
 	}
 }
@@ -41,7 +42,7 @@ func (s *system) pose(t, xi []float64) {
 		s.trial.x[j], s.trial.theta[j] = s.at.x[j], s.at.theta[j]
 	}
 	for i, d := range s.diagonal {
-		t[i] = (s.xiR[i] - s.pull[i]) / d
+		t[i] = (s.xiR[i] + s.delta[i] - s.pull[i]) / d
 	}
 }
 
@@ -64,6 +65,7 @@ func (s *system) Residual(r, t []float64) error {
 	vec.Axpby(g, 1, s.forward.value, -1, s.data)
 	s.noise.whiten(g)
 	vec.DotRows(s.theta, s.q, len(s.reached), s.reached)
+	vec.Axpy(s.theta, -1, s.delta)
 	vec.Axpby(r, 1, s.theta, -1, s.xiR)
 	return defined(s.reached)
 }
