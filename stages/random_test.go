@@ -10,9 +10,9 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/stagetest"
 )
 
-var problems = flag.Int("problems", 36, "the number of random problems to check against quadrature")
+var problems = flag.Int("problems", 39, "the number of random problems to check against quadrature")
 
-// Shapes that people fit, and that mislead: periodic, saturating, symmetric, kinked.
+// Shapes that people fit, and that mislead: periodic, saturating, symmetric, kinked, with a jump.
 var shapes = []struct {
 	expression string
 	n          int
@@ -28,6 +28,7 @@ var shapes = []struct {
 	{"a*abs(x - b)", 2, func(p [3]float64, x float64) float64 { return p[0] * math.Abs(x-p[1]) }},
 	{"a*x/(exp(b) + x)", 2, func(p [3]float64, x float64) float64 { return p[0] * x / (math.Exp(p[1]) + x) }},
 	{"a + b*exp(-exp(c)*x)", 3, func(p [3]float64, x float64) float64 { return p[0] + p[1]*math.Exp(-math.Exp(p[2])*x) }},
+	{"if(x < a, b, 0)", 2, func(p [3]float64, x float64) float64 { return p[1] * max(0, math.Copysign(1, p[0]-x)) }},
 	{"a*tanh(b*x + c)", 3, func(p [3]float64, x float64) float64 { return p[0] * math.Tanh(p[1]*x+p[2]) }},
 	{"a*sin(b*x + c)", 3, func(p [3]float64, x float64) float64 { return p[0] * math.Sin(p[1]*x+p[2]) }},
 }

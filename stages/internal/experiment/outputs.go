@@ -175,8 +175,8 @@ func (l *loader) table(e tableEntry) error {
 	if err != nil {
 		return err
 	}
-	if e.Series != "" && e.Kind != "comparison" {
-		return e.Place.Errorf("series", `only a table of kind "comparison" has series`)
+	if e.Series != "" && e.Kind == "samplers" {
+		return e.Place.Errorf("series", `a table of kind "samplers" has the samplers as its series; remove this key`)
 	}
 	for _, p := range e.Published {
 		switch {

@@ -121,5 +121,8 @@ func (l *loader) swept(p *Point, t *settings.Table, key string) summary.Setting 
 	if kind, ok := draw.Find(l.Samplers, s.Value); ok && key == "sampler.kind" {
 		s.Words = kind.Label
 	}
+	if key == "sampler.adapt" {
+		s.Words = map[string]string{"true": "adapted", "false": "plain"}[s.Value]
+	}
 	return s
 }

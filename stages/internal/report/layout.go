@@ -40,7 +40,8 @@ func (l *layout) keys(points []*summary.Point) []string {
 	return summary.Distinguishing(points, keys, l.Series)
 }
 
-// summary has a column for each point and a row for each quantity.
+// summary has a column for each point and a row for each quantity, and further
+// rows for each series after the first.
 func (l *layout) summary(points []*summary.Point) {
 	keys := l.keys(points)
 	groups := summary.Split(points, keys...)
@@ -49,19 +50,36 @@ func (l *layout) summary(points []*summary.Point) {
 		l.table.Header = append(l.table.Header, settingsCell(group[0], keys))
 	}
 	for _, q := range l.Quantities {
-		ours := table.Row{Cells: []table.Cell{table.Text(q.Label())}}
-		for _, group := range groups {
-			ours.Cells = append(ours.Cells, l.cell(group, q))
-		}
-		l.table.Rows = append(l.table.Rows, ours)
-		for _, p := range l.published(q, "") {
-			theirs := table.Row{Cells: []table.Cell{table.Text(q.Label() + " (" + p.source() + ")")}, Muted: true}
-			for _, group := range groups {
-				theirs.Cells = append(theirs.Cells, l.publishedCell(p, group[0]))
+		for i, series := range summary.Split(points, l.Series) {
+			setting, title := series[0].Get(l.Series), q.Label()
+			if i > 0 {
+				title += ", " + setting.Text()
 			}
-			l.table.Rows = append(l.table.Rows, theirs)
+			ours := table.Row{Cells: []table.Cell{table.Text(title)}}
+			for _, group := range groups {
+				ours.Cells = append(ours.Cells, l.cell(having(group, setting), q))
+			}
+			l.table.Rows = append(l.table.Rows, ours)
+			if i == 0 {
+				l.addPublished(q, groups)
+			}
 		}
 	}
+}
+
+func (l *layout) addPublished(q summary.Quantity, groups [][]*summary.Point) {
+	for _, p := range l.published(q, "") {
+		theirs := table.Row{Cells: []table.Cell{table.Text(q.Label() + " (" + p.source() + ")")}, Muted: true}
+		for _, group := range groups {
+			theirs.Cells = append(theirs.Cells, l.publishedCell(p, group[0]))
+		}
+		l.table.Rows = append(l.table.Rows, theirs)
+	}
+}
+
+// having returns the points with the given setting.
+func having(points []*summary.Point, s summary.Setting) summary.Replicates {
+	return slices.DeleteFunc(slices.Clone(points), func(p *summary.Point) bool { return p.Get(s.Key) != s })
 }
 
 // comparison has a row for each point, and columns for each quantity of each
@@ -89,7 +107,7 @@ func (l *layout) comparison(points []*summary.Point) {
 				}
 			}
 			column(title, func(row []*summary.Point) table.Cell {
-				return l.cell(slices.DeleteFunc(slices.Clone(row), func(p *summary.Point) bool { return p.Get(l.Series) != setting }), q)
+				return l.cell(having(row, setting), q)
 			})
 			for _, p := range l.published(q, setting.Value) {
 				column(title+" ("+p.source()+")", func(row []*summary.Point) table.Cell { return l.publishedCell(p, row[0]) })
