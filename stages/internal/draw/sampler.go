@@ -113,9 +113,6 @@ type Setup struct {
 	Pilot     *pipeline.Entry   // that of the last pilot so far, or nil
 }
 
-// Mass returns mode k's share of the posterior, by the Laplace approximations.
-func (s *Setup) Mass(k int) float64 { return stored.LaplaceMass(s.Laplaces, k) }
-
 // An Independent sampler makes weighted proposals that do not depend on each other,
 // so its batches run in parallel.
 type Independent interface {

@@ -109,6 +109,11 @@ func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
 	} else if err := judgeLevels(p, best, &outcome); err != nil {
 		return err
 	}
+	if !t.Sparing && t.Starts > 1 {
+		if err := stored.Probes.WriteSome(w, probe(p, search.Peaks, t.Seed)); err != nil {
+			return err
+		}
+	}
 	return cmp.Or(stored.Modes.Write(w, rows...), stored.Searches.Write(w, outcome))
 }
 

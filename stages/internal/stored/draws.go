@@ -2,7 +2,6 @@ package stored
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
@@ -190,15 +189,4 @@ func WriteBatch(w *pipeline.Work, header Header, draws []float64, fitted []Piece
 		}
 	}
 	return writeStrips(w, Draws, header.First, len(draws)/header.Count, draws)
-}
-
-// LaplaceMass returns mode k's share of the Laplace masses.
-func LaplaceMass(modes []rto.Laplace, k int) float64 {
-	total := 1.0
-	for j, mode := range modes {
-		if j != k {
-			total += math.Exp(mode.LogMass - modes[k].LogMass)
-		}
-	}
-	return 1 / total
 }

@@ -17,6 +17,14 @@ func (t Table[Row]) Write(w *pipeline.Work, rows ...Row) error {
 	return pipeline.Write(w, string(t), rows)
 }
 
+// WriteSome is Write, but leaves out an empty table, which reads as empty all the same.
+func (t Table[Row]) WriteSome(w *pipeline.Work, rows []Row) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	return t.Write(w, rows...)
+}
+
 // Read returns all rows: none if the entry is nil or lacks the table.
 func (t Table[Row]) Read(e *pipeline.Entry) ([]Row, error) {
 	if t.Chunks(e) == 0 {

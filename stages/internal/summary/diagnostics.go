@@ -39,6 +39,7 @@ func (t *Diagnostics) Run(ctx context.Context, w *pipeline.Work) error {
 	}
 	n := len(modes[0].Quantity)
 	d := newDiagnoser(chains, modes[0].Quantity)
+	d.probed = stored.Probes.Chunks(w.Input("map")) > 0
 	var marginals []Marginal
 	var byMode []ModeMarginal
 	weights := weightsByMode(chains, len(modes))
@@ -61,7 +62,7 @@ func (t *Diagnostics) Run(ctx context.Context, w *pipeline.Work) error {
 			}
 		}
 	}
-	return cmp.Or(Posterior.Write(w, marginals...), writeSome(w, modeMarginals, byMode))
+	return cmp.Or(Posterior.Write(w, marginals...), modeMarginals.WriteSome(w, byMode))
 }
 
 // A diagnoser holds a few components of all draws. A column runs through the
@@ -70,6 +71,7 @@ type diagnoser struct {
 	chains        []chain
 	mode, weights []float64
 	length, width int
+	probed        bool // whether there are draws of the prior to compare the tails with
 	tables        []stored.Table[stored.Piece]
 	columns       [][]float64 // for each table, width columns end to end
 	states        [][]float64 // for each table, each chain's path through it
@@ -122,6 +124,9 @@ func (d *diagnoser) describe(first, j int) Marginal {
 		ESS: s.ESS.X, MCSE: s.MCSE.X, SDMCSE: s.SDMCSE.X, BulkESS: s.BulkESS.X, TailESS: s.TailESS.X, RHat: s.RHat.X,
 		WeightedMean: math.NaN(), WeightedSD: math.NaN(), WeightedMCSE: math.NaN(),
 		Reason: cmp.Or(s.ESS.Reason, s.RHat.Reason, s.BulkESS.Reason, s.TailESS.Reason, s.SDMCSE.Reason),
+	}
+	if d.probed {
+		m.TailShare = tailShare(d.states[:len(d.chains)], m.Mean, m.SD)
 	}
 	if d.weights != nil {
 		means := min(1, len(d.tables)-1) // a draw that stands for itself alone is its own mean

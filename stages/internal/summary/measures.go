@@ -117,7 +117,7 @@ func (p *inputs) evidence() []Measure {
 		reason = "the sampler misses a mode"
 		if e := rto.LogMeanWeight(logWeights(p.chains)); math.IsInf(e.Value, 0) || math.IsNaN(e.SE) {
 			reason = "too few proposals have a weight"
-		} else if p.missedMass() < realMass {
+		} else if !p.missesModes() {
 			return []Measure{{Quantity: LogEvidence, Value: e.Value + p.search.LogNormalizer, Error: e.SE}, {Quantity: LogEvidenceSE, Value: e.SE}}
 		}
 	}

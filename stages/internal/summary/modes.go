@@ -11,9 +11,6 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
-// realMass is the share of the posterior that moves a 99% interval if it is missed.
-const realMass = 0.01
-
 const (
 	modeMarginals stored.Table[ModeMarginal] = "mode_marginals" // diagnostics: by component, then by mode
 	modeSummaries stored.Table[ModeSummary]  = "modes"          // summary
@@ -66,28 +63,25 @@ func describeMode(k int, draws, weights []float64) ModeMarginal {
 	return ModeMarginal{k, mean, sd}
 }
 
-// laplaceMass returns mode k's share of the Laplace masses.
-func (p *inputs) laplaceMass(k int) float64 {
+func (p *inputs) laplaces() []rto.Laplace {
 	approximations := make([]rto.Laplace, len(p.modes))
-	for j, mode := range p.modes {
-		approximations[j].LogMass = mode.LogMass
+	for k, mode := range p.modes {
+		approximations[k] = mode.Laplace()
 	}
-	return stored.LaplaceMass(approximations, k)
+	return approximations
 }
 
-// missedMass estimates the share of the modes that the sampler does not visit.
-func (p *inputs) missedMass() float64 {
-	if p.chains[0].AllModes {
-		return 0
-	}
-	return 1 - p.laplaceMass(0)
+// missesModes reports whether the sampler leaves out modes that matter.
+func (p *inputs) missesModes() bool {
+	return !p.chains[0].AllModes && stored.OthersMatter(p.laplaces())
 }
 
 func (p *inputs) modeSummaries() []ModeSummary {
 	summaries, unknown := make([]ModeSummary, len(p.modes)), slices.Repeat([]float64{math.NaN()}, len(p.marginals))
+	laplaces := p.laplaces()
 	for k, mode := range p.modes {
 		s := &summaries[k]
-		*s = ModeSummary{p.laplaceMass(k), math.NaN(), floats.Dot(mode.G, mode.G), mode.Hits, mode.Quantity, unknown, unknown}
+		*s = ModeSummary{stored.LaplaceMass(laplaces, k), math.NaN(), floats.Dot(mode.G, mode.G), mode.Hits, mode.Quantity, unknown, unknown}
 		if len(p.byMode) > 0 {
 			s.Mass, s.MassError = p.weightedMass(k)
 			s.Mean, s.SD = nil, nil

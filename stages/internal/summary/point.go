@@ -54,6 +54,7 @@ type Marginal struct {
 	WeightedMean float64 `arrow:"weighted_mean"`
 	WeightedSD   float64 `arrow:"weighted_sd"`
 	WeightedMCSE float64 `arrow:"weighted_mcse"`
+	TailShare    float64 `arrow:"tail_share,optional"` // of the variance, if there are probes to compare it with
 	Reason       string  `arrow:"reason"`
 }
 

@@ -29,6 +29,7 @@ type inputs struct {
 	search     stored.Search
 	roughness  *rto.Roughness
 	importance diagnostics.Weights // if the chains have weights
+	probes     []stored.Probe
 	byMode     []ModeMarginal
 	spectrum   []singularValue
 	notes      []stored.Note
@@ -44,7 +45,7 @@ type singularValue struct {
 
 func readInputs(w *pipeline.Work) (*inputs, error) {
 	p := &inputs{}
-	var errs [11]error
+	var errs [12]error
 	p.layout, errs[0] = stored.ReadLayout(w.Input("mesh"))
 	p.data, errs[1] = stored.ReadData(w.Input("data"))
 	p.truth, errs[2] = stored.Truth.Read(w.Input("data"))
@@ -56,6 +57,7 @@ func readInputs(w *pipeline.Work) (*inputs, error) {
 	p.search, errs[8] = stored.Searches.One(w.Input("map"))
 	p.byMode, errs[9] = modeMarginals.ReadAll(w.Inputs("diagnostics"))
 	p.roughness, errs[10] = stored.ReadRoughness(w.Input("map"))
+	p.probes, errs[11] = stored.Probes.Read(w.Input("map"))
 	if err := errors.Join(errs[:]...); err != nil {
 		return nil, err
 	}
@@ -101,23 +103,15 @@ func (t *Summary) Run(_ context.Context, w *pipeline.Work) error {
 	warnings := p.warnings(measured, t.TargetESS)
 	return errors.Join(
 		Measures.Write(w, append(measured.Measures, Measure{Quantity: WarningCount, Value: float64(len(warnings))})...),
-		writeSome(w, Warnings, warnings),
+		Warnings.WriteSome(w, warnings),
 		Posterior.Write(w, p.marginals...),
 		Fields.Write(w, fields...),
 		Traces.Write(w, traces...),
 		Fit.Write(w, fit...),
 		Overviews.Write(w, Overview{p.chains[0].Sampler}),
-		writeSome(w, stored.Notes, append(p.notes, p.modeNotes()...)),
+		stored.Notes.WriteSome(w, append(p.notes, p.modeNotes()...)),
 		modeSummaries.Write(w, p.modeSummaries()...),
 		p.layout.Write(w),
 		p.data.Write(w),
 	)
-}
-
-// writeSome leaves out an empty table, which reads as empty all the same.
-func writeSome[Row any](w *pipeline.Work, table stored.Table[Row], rows []Row) error {
-	if len(rows) == 0 {
-		return nil
-	}
-	return table.Write(w, rows...)
 }

@@ -28,6 +28,7 @@ func (p *inputs) warnings(measured *Point, targetESS float64) []Warning {
 	v.judgeSolves()
 	v.judgeTrajectories()
 	v.judgeMixing(targetESS)
+	v.judgeReach()
 	for j, m := range p.marginals {
 		if !p.judged(j) && math.IsNaN(m.Mean) {
 			v.warn("%s is not finite in some draws, so it has no summary. Change its formula, or bound the prior to where it is defined.", m.Name)
@@ -46,7 +47,7 @@ func (v *verdict) warnOfMixing(format string, args ...any) {
 
 // useNUTS is the remedy where independent proposals fail. NUTS samples one mode.
 func (v *verdict) useNUTS() string {
-	if 1-v.laplaceMass(0) >= realMass {
+	if stored.OthersMatter(v.laplaces()) {
 		return `Bound the prior so that it holds one of the modes, and set sampler.kind = "nuts".`
 	}
 	return `Set sampler.kind = "nuts".`
@@ -70,8 +71,8 @@ func (v *verdict) judgeSearch() {
 	if v.search.Incomplete {
 		v.warn("The MAP search may have missed a mode: after %d starts it was still finding new ones, or the model returned errors. Raise map.starts, or narrow the prior.", v.search.Starts)
 	}
-	if missed := v.missedMass(); !(missed < realMass) {
-		v.warn(`The posterior has %d modes, and this sampler starts from the best alone. The others hold about %.0f%% of the mass; modes.csv lists them. Set sampler.kind = "rto", which samples them all.`, len(v.modes), 100*missed)
+	if v.missesModes() {
+		v.warn(`The posterior has %d modes, and this sampler starts from the best alone. The others hold about %.2g%% of the mass; modes.csv lists them. Set sampler.kind = "rto", which samples them all.`, len(v.modes), 100*(1-stored.LaplaceMass(v.laplaces(), 0)))
 	}
 }
 

@@ -29,6 +29,7 @@ func TestEachWarningHasARemedyThatWorks(t *testing.T) {
 		{"determinant changed sign", `"nuts"`, append(formula("b + 2*sin(3*b)", "sd=1", 1.5), "map.starts=1", "sampler.draws=5000"), []string{"sampler.kind=nuts"}},
 		{"where the model is not finite", "prior that keeps to", formula("b + 0*sqrt(b)", "mean=0.5,sd=1", 1.5), []string{"prior.kind=lognormal", "prior.sd=0.3"}},
 		{"has 2 modes", `"rto"`, append(formula("b^2", "sd=1", 0.05), "sampler.kind=nuts"), []string{"sampler.kind=rto"}},
+		{"long tail", "bound its prior", append(formula("tanh(3*b)", "sd=1", 0.14), "sampler.draws=400"), formula("tanh(3*b)", "kind='uniform',lower=-1,upper=0.4", 0.14)},
 		{"conflict with the prior", "mostly in b", formula("b", "mean=2,sd=0.2", 0.01), []string{"prior.sd=2"}},
 		{"piled on its lower bound, 1", "Widen", formula("b", "kind='uniform',lower=1,upper=2", 0.05), []string{"prior.lower=0"}},
 		{"does not fit the data", "raise map.starts", append(formula("b^3 - b", "mean=-0.5,sd=1", 0.01), "map.starts=1"), []string{"map.starts=32"}},

@@ -21,12 +21,9 @@ const (
 	even = 0.65
 )
 
-const (
-	// With this many parameters, uneven weights come from many mild nonlinearities,
-	// which adapting removes. With fewer they come from one strong one.
-	manyParameters = 100
-	realMass       = 0.01 // of the other modes together
-)
+// With this many parameters, uneven weights come from many mild nonlinearities, which
+// adapting removes. With fewer they come from one strong one.
+const manyParameters = 100
 
 // Pilot chooses the sampler.
 func (s *settings) Pilot(_ context.Context, from *draw.Setup, trial draw.Trial, w *pipeline.Work) error {
@@ -68,7 +65,7 @@ func (s *settings) choose(from *draw.Setup, proposals []stored.Proposal) (choice
 	default:
 		return plain, "every solve succeeded and " + kept
 	}
-	if from.Mass(0) < 1-realMass {
+	if stored.OthersMatter(from.Laplaces) {
 		return plain, reason + ", but NUTS would miss all modes but one"
 	}
 	return markov, reason

@@ -36,7 +36,7 @@ type adaptation struct {
 func (s *Settings) Pilot(ctx context.Context, from *draw.Setup, trial draw.Trial, w *pipeline.Work) error {
 	rows := make([]adaptation, len(from.Modes))
 	for k, mode := range from.Modes {
-		if k > 0 && from.Mass(k) < adaptedMass {
+		if k > 0 && stored.LaplaceMass(from.Laplaces, k) < adaptedMass {
 			continue
 		}
 		// The threshold that keeps the same singular values as the keys do.
