@@ -22,8 +22,11 @@ type Parameter = symbolic.Parameter
 // A Constant is a Name with a fixed Value.
 type Constant = symbolic.Constant
 
-// A Column is a Name with Values, one for each row.
-type Column = symbolic.Column
+// A Column is a named variable with one value for each row.
+type Column struct {
+	Name   string
+	Values []float64
+}
 
 // A TextColumn is a Name with the label Labels[Index[i]] in row i.
 type TextColumn = symbolic.TextColumn
@@ -61,7 +64,7 @@ func (b Binding) Names() []string {
 // Bind returns the model whose observations are the values of e in each row.
 // It takes the whole of u, whichever parameters e uses.
 func (b Binding) Bind(e *Expression) (*Model, error) {
-	scope, err := symbolic.NewScope(symbolic.Binding(b))
+	scope, err := symbolic.NewScope(symbolic.Binding[Column](b))
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +74,7 @@ func (b Binding) Bind(e *Expression) (*Model, error) {
 // BindScalar returns the model with the one observation e, which can use no
 // column, and a parameter with labels only one entry at a time.
 func (b Binding) BindScalar(e *Expression) (*Model, error) {
-	scope, err := symbolic.NewScope(symbolic.Binding(b))
+	scope, err := symbolic.NewScope(symbolic.Binding[Column](b))
 	if err != nil {
 		return nil, err
 	}
@@ -82,14 +85,14 @@ func (b Binding) BindScalar(e *Expression) (*Model, error) {
 // Values returns the value of e, which can use no parameter, in each row. A
 // value may be infinite, but an undefined one is an error.
 func (b Binding) Values(e *Expression) ([]float64, error) {
-	scope, err := symbolic.NewScope(symbolic.Binding(b))
+	scope, err := symbolic.NewScope(symbolic.Binding[Column](b))
 	if err != nil {
 		return nil, err
 	}
 	scope.DataOnly = true
 	root, err := scope.Insert(e.tree())
 	if err != nil {
-		return nil, err
+		return nil, exported(err)
 	}
 	return scope.Values(root), nil
 }

@@ -23,32 +23,53 @@
 // for each label.
 package formula
 
-import "github.com/rtolab/rtolab/solvers/internal/symbolic"
+import (
+	"errors"
+
+	"github.com/rtolab/rtolab/solvers/internal/symbolic"
+)
 
 // An Expression is a parsed formula.
 type Expression symbolic.Expression
 
 // An Error is a fault at one place in an expression. Its fields are the
 // Expression, the Position of the character, counting from 1, and the Message.
-// It prints with a caret under the character.
-type Error = symbolic.Error
+type Error symbolic.Error
+
+// Error returns the message, and below it the line of the expression with a
+// caret under the character.
+func (e *Error) Error() string { return (*symbolic.Error)(e).Error() }
+
+// exported makes a fault that has a place in an expression an [*Error].
+func exported(err error) error {
+	if fault, ok := errors.AsType[*symbolic.Error](err); ok {
+		return (*Error)(fault)
+	}
+	return err
+}
 
 // A Variable is a name in an expression that is neither a function nor pi. Its
 // fields are the Name, the Position where it first appears, and Text, which is
 // true if it is anywhere compared with a label.
-type Variable = symbolic.Variable
+type Variable symbolic.Variable
 
 // Parse reads an expression of at most 10,000 characters besides spaces,
 // nested at most 100 deep. Any error is an [*Error].
 func Parse(text string) (*Expression, error) {
 	e, err := symbolic.Parse(text)
-	return (*Expression)(e), err
+	return (*Expression)(e), exported(err)
 }
 
 func (e *Expression) tree() *symbolic.Expression { return (*symbolic.Expression)(e) }
 
 // Variables returns each variable once, in order of appearance.
-func (e *Expression) Variables() []Variable { return e.tree().Variables() }
+func (e *Expression) Variables() []Variable {
+	var variables []Variable
+	for _, v := range e.tree().Variables() {
+		variables = append(variables, Variable(v))
+	}
+	return variables
+}
 
 // Name returns the name that is the whole of e, if there is one.
 func (e *Expression) Name() (string, bool) { return e.tree().Name() }

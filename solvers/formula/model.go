@@ -44,7 +44,7 @@ func New(e *Expression, parameters []string, columns []Column, rows int) (*Model
 func newModel(scope *symbolic.Scope, e *Expression, rows int) (*Model, error) {
 	value, err := scope.Insert(e.tree())
 	if err != nil {
-		return nil, err
+		return nil, exported(err)
 	}
 	m := &Model{n: scope.Inputs(), rows: rows, slots: scope.Slots()}
 	inputs := symbolic.Nodes(m.slots)

@@ -62,14 +62,14 @@ func newDynamics(system *System, scope *symbolic.Scope, rows *schedule) (*dynami
 			err = checkConstant(state.Rate, scope, rows)
 		}
 		if err != nil {
-			return nil, &Error{RatePart, state.Name, err}
+			return nil, newError(RatePart, state.Name, err)
 		}
 		value, err := insertInitial(state.Initial, system, scope)
 		if err == nil {
 			err = checkConstant(state.Initial, scope, rows)
 		}
 		if err != nil {
-			return nil, &Error{InitialPart, state.Name, err}
+			return nil, newError(InitialPart, state.Name, err)
 		}
 		rates, initial = append(rates, rate), append(initial, value)
 	}

@@ -47,7 +47,7 @@ func New(system System, b formula.Binding, options Options) (*Model, error) {
 	}
 	var scopes [2]*symbolic.Scope
 	for i := range scopes {
-		if scopes[i], err = symbolic.NewScope(symbolic.Binding(b)); err != nil {
+		if scopes[i], err = symbolic.NewScope(symbolic.Binding[formula.Column](b)); err != nil {
 			return nil, err
 		}
 	}
@@ -59,7 +59,7 @@ func New(system System, b formula.Binding, options Options) (*Model, error) {
 		return nil, err
 	}
 	if err := c.compileObserved(&system, scopes[1]); err != nil {
-		return nil, &Error{Part: ObservedPart, Err: err}
+		return nil, newError(ObservedPart, "", err)
 	}
 	return &Model{c, context.Background()}, nil
 }

@@ -21,6 +21,7 @@ import (
 	"math"
 
 	"github.com/rtolab/rtolab/solvers/formula"
+	"github.com/rtolab/rtolab/solvers/internal/symbolic"
 )
 
 // A System is differential equations, and what is observed of their solution.
@@ -114,6 +115,14 @@ type Error struct {
 	Part  Part
 	State string // for a rate or an initial value
 	Err   error
+}
+
+// newError gives a fault in a formula the type that package formula exports.
+func newError(part Part, state string, err error) *Error {
+	if fault, ok := errors.AsType[*symbolic.Error](err); ok {
+		err = (*formula.Error)(fault)
+	}
+	return &Error{part, state, err}
 }
 
 func (e *Error) Error() string {

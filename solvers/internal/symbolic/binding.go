@@ -7,11 +7,11 @@ import (
 
 // A Binding says what the names in an expression stand for. Package formula
 // declares the same struct, and documents it.
-type Binding struct {
+type Binding[C Column] struct {
 	Rows       int
 	Parameters []Parameter
 	Constants  []Constant
-	Columns    []Column
+	Columns    []C
 	Texts      []TextColumn
 }
 
@@ -27,8 +27,11 @@ type Constant struct {
 	Value float64
 }
 
-// A Column is a named variable with one value for each row.
-type Column struct {
+// A Column is a named variable with one value for each row. It is a constraint
+// because the type itself belongs to package formula, which imports this one.
+type Column interface{ ~column }
+
+type column = struct {
 	Name   string
 	Values []float64
 }
@@ -65,7 +68,7 @@ type meaning struct {
 }
 
 // declare checks b, and records its names.
-func (s *Scope) declare(b Binding) error {
+func declare[C Column](s *Scope, b Binding[C]) error {
 	if b.Rows < 1 {
 		return fmt.Errorf("a formula needs at least one row of data, not %d", b.Rows)
 	}
@@ -87,7 +90,8 @@ func (s *Scope) declare(b Binding) error {
 		}
 	}
 	const taken = "the column %q has the name of a parameter or of another column; rename one"
-	for _, c := range b.Columns {
+	for _, given := range b.Columns {
+		c := column(given)
 		if s.names[c.Name] != nil {
 			return fmt.Errorf(taken, c.Name)
 		}

@@ -10,7 +10,7 @@ func TestWorkIsShared(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := NewScope(Binding{Rows: 2, Parameters: []Parameter{{Name: "a"}, {Name: "b"}}, Columns: []Column{{"x", []float64{1, 2}}}})
+	s, err := NewScope(Binding[column]{Rows: 2, Parameters: []Parameter{{Name: "a"}, {Name: "b"}}, Columns: []column{{"x", []float64{1, 2}}}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -28,12 +28,12 @@ type reference struct {
 }
 
 // NewScope checks a binding, and keeps its slices.
-func NewScope(b Binding) (*Scope, error) {
+func NewScope[C Column](b Binding[C]) (*Scope, error) {
 	s := &Scope{
 		Graph: Graph{rows: b.Rows, shared: map[step]Node{}, numbers: map[uint64]Node{}, rules: map[string]*Expression{}},
 		names: map[string]*meaning{}, leaves: map[reference]Node{},
 	}
-	return s, s.declare(b)
+	return s, declare(s, b)
 }
 
 // Insert adds e to the graph. Any error is an [*Error].
