@@ -16,6 +16,7 @@ import (
 	"runtime/debug"
 
 	"github.com/rtolab/rtolab/internal/cli"
+	"github.com/rtolab/rtolab/internal/numeric/memory"
 	"github.com/rtolab/rtolab/stages"
 )
 
@@ -32,8 +33,9 @@ var templates embed.FS
 var version string
 
 // Main runs the command line, with the given models beside the built-in ones,
-// and exits.
+// and exits. It fits the garbage collector to the memory that the process may use.
 func Main(models ...stages.ModelKind) {
+	memory.TuneCollector()
 	program, err := NewProgram(models...)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "rtolab:", err)

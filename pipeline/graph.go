@@ -64,6 +64,7 @@ type Stage struct {
 	Timed  bool
 	If     Condition     // when the stage is needed; the zero value means always
 	Cost   time.Duration // an estimate, for scheduling and progress
+	Memory int64         // an estimate in bytes, which bounds how many stages run at a time
 	Remote bool          // whether an Executor may run it on another host
 	Group  string        // the progress bar that it counts towards
 

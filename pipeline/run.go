@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/rtolab/rtolab/internal/numeric/memory"
 )
 
 // Options configure a [Run]. None of them enters a key.
@@ -18,6 +20,9 @@ type Options struct {
 	Observer Observer // may be nil
 	Build    string   // identifies the program, in records and to remote workers
 	CPU      string   // the kind of processor, for records
+	// Memory bounds the sum of [Stage.Memory] over the tasks on this host, though any
+	// one may run alone. 0 means half of what the process may use.
+	Memory int64
 }
 
 // cancelGrace is how long a cancelled run waits for tasks that ignore their context.
@@ -31,6 +36,9 @@ const cancelGrace = time.Second
 func Run(ctx context.Context, g *Graph, store *Store, options Options) (*Outcome, error) {
 	if options.Jobs <= 0 {
 		options.Jobs = runtime.GOMAXPROCS(0)
+	}
+	if options.Memory <= 0 {
+		options.Memory = memory.Limit() / 2
 	}
 	defer store.lease.use()()
 	r := newRunner(g, store, options)
@@ -82,8 +90,9 @@ type runner struct {
 
 	schedule  *schedule
 	workers   errgroup.Group
-	computing int // tasks that hold a worker
-	active    int // those, and the ones whose results are being stored
+	computing int   // tasks that hold a worker
+	held      int64 // the Memory of their stages
+	active    int   // those tasks, and the ones whose results are being stored
 	outbox    []*Job
 	queue     *Queue
 
@@ -133,7 +142,7 @@ func (r *runner) call(f func()) {
 func (r *runner) loop(ctx context.Context) {
 	for len(r.underway) > 0 && ctx.Err() == nil {
 		// Syncing needs no core, so it overlaps with the next task, within bounds.
-		for r.schedule.size > 0 && r.computing < r.Jobs && r.active < 4*r.Jobs {
+		for r.schedule.size > 0 && r.computing < r.Jobs && r.active < 4*r.Jobs && r.nextFits() {
 			r.start(ctx, r.states[r.schedule.pop(r.total.Cost-r.total.DoneCost)].job)
 		}
 		var offers chan []*Job
@@ -150,12 +159,25 @@ func (r *runner) loop(ctx context.Context) {
 	}
 }
 
+// nextFits reports whether there is memory for the next stage. No smaller one may
+// overtake it, or it might wait to the end of the run.
+func (r *runner) nextFits() bool {
+	next := r.states[r.schedule.peek(r.total.Cost-r.total.DoneCost)].job.stage
+	return r.computing == 0 || r.held+next.Memory <= r.Memory
+}
+
 func (r *runner) start(ctx context.Context, job *Job) {
 	r.computing++
+	r.held += job.stage.Memory
 	r.active++
 	r.emit(Event{Kind: Started, Stage: job.stage})
 	r.workers.Go(func() error {
-		computed := sync.OnceFunc(func() { r.call(func() { r.computing-- }) })
+		computed := sync.OnceFunc(func() {
+			r.call(func() {
+				r.computing--
+				r.held -= job.stage.Memory
+			})
+		})
 		// Another process may have got there while the stage was waiting.
 		result := Result{Status: Cached}
 		if result.Entry, result.Err = r.store.Entry(job.key); result.Err != nil {

@@ -67,13 +67,19 @@ func (s *schedule) push(stage int) {
 	heap.Push(&s.byLength, stage)
 }
 
-// pop removes the next stage, given the cost of all unfinished ones.
-func (s *schedule) pop(left time.Duration) int {
+// peek returns the next stage, given the cost of all unfinished ones.
+func (s *schedule) peek(left time.Duration) int {
 	next := s.first(&s.byDepth)
 	longest := s.first(&s.byLength)
 	if s.workers > 1 && s.chain[longest] >= left/time.Duration(costSlack*s.workers) {
 		next = longest
 	}
+	return next
+}
+
+// pop removes the stage that peek returns.
+func (s *schedule) pop(left time.Duration) int {
+	next := s.peek(left)
 	s.ready[next] = false
 	s.size--
 	return next

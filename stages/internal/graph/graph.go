@@ -65,6 +65,7 @@ type scope struct {
 	*Builder
 	group, prefix string
 	condition     pipeline.Condition
+	footprint     footprint // zero outside a point
 }
 
 // under returns the scope for names that go on with name.
@@ -97,7 +98,7 @@ func (s scope) add(n node) *pipeline.Stage {
 	return s.Graph.Add(pipeline.Stage{
 		Name: s.prefix + n.name, Task: n.task, Code: merge(s.codeOf(reflect.TypeOf(n.task), ""), n.code), Inputs: n.inputs,
 		Cost: time.Duration((overhead + min(n.seconds, 1e6)) * float64(time.Second)), Remote: remote, Group: s.group,
-		If: s.condition, Timed: timed,
+		If: s.condition, Timed: timed, Memory: s.footprint.of(n.task),
 	})
 }
 

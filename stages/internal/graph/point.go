@@ -1,9 +1,11 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/rtolab/rtolab/internal/numeric/memory"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto/hierarchy"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
@@ -61,6 +63,7 @@ func (p *Point) linearized() []pipeline.Input { return slices.Concat(p.searched(
 
 func (s scope) search(settings *experiment.Point) *Point {
 	p := &Point{Point: settings, scope: s.under(fmt.Sprint(settings.Label.Index, "/")), modelCode: s.modelCode(settings)}
+	p.footprint = newFootprint(settings, memory.Limit())
 	data := node{name: "data", task: p.Data}
 	if p.Synthetic {
 		data.code, data.seconds = p.modelCode, 10*p.Cost.Seconds
@@ -70,7 +73,9 @@ func (s scope) search(settings *experiment.Point) *Point {
 		const secondsForEach = 5e-5 // place
 		p.fields = append(p.fields, p.add(node{name: fmt.Sprint("field/", i), task: setup.NewField(field), seconds: secondsForEach * float64(field.Count)}))
 	}
-	search := &setup.Mode{Spec: p.Problem, Search: p.Search, Failure: p.SearchFailure}
+	// A failure does not travel, so a search that is too large for this host can run on another.
+	search := &setup.Mode{Spec: p.Problem, Search: p.Search, Failure: cmp.Or(p.SearchFailure, p.footprint.check(settings, memory.Limit()))}
+	search.Parallel = p.footprint.starts > 1
 	p.Mode = p.add(node{"map", search, p.modelCode, p.posed(), 20 * p.JacobianSeconds()})
 	return p
 }

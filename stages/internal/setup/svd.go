@@ -50,17 +50,16 @@ func (t *SVD) Run(ctx context.Context, w *pipeline.Work) error {
 		}
 		return stored.WritePlans(w, plans)
 	}
-	var triplets []stored.Triplet
 	for k, mode := range modes {
 		s, err := t.decompose(ctx, p, mode)
 		if err != nil {
 			return err
 		}
-		for i, lambda := range s.Lambda {
-			triplets = append(triplets, stored.Triplet{Mode: k, Lambda: lambda, Psi: s.Psi[i], Phi: s.Phi[i]})
+		if err := stored.WriteSubspace(w, k, s); err != nil {
+			return err
 		}
 	}
-	return stored.Triplets.Write(w, triplets...)
+	return nil
 }
 
 func (t *SVD) decompose(ctx context.Context, p *problem.Problem, mode *rto.Mode) (*rto.Subspace, error) {

@@ -1,8 +1,10 @@
 package stored
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/rtolab/rtolab/internal/numeric/memory"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/stages/model"
@@ -106,6 +108,25 @@ type Triplet struct {
 	Phi    []float64 `arrow:"phi"`
 }
 
+// WriteSubspace appends the SVD at a mode. Writing and reading each copy a chunk,
+// so a chunk has at most 8 MB, or one triplet.
+func WriteSubspace(w *pipeline.Work, mode int, s *rto.Subspace) error {
+	const chunkValues = 1 << 20
+	if s.Rank() == 0 {
+		return Triplets.Write(w)
+	}
+	triplets := make([]Triplet, s.Rank())
+	for i, lambda := range s.Lambda {
+		triplets[i] = Triplet{Mode: mode, Lambda: lambda, Psi: s.Psi[i], Phi: s.Phi[i]}
+	}
+	for chunk := range slices.Chunk(triplets, max(1, chunkValues/(len(s.Psi[0])+len(s.Phi[0])))) {
+		if err := Triplets.Write(w, chunk...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // ReadModes reads a map entry: the modes, and the Laplace approximation of each.
 func ReadModes(e *pipeline.Entry) (modes []*rto.Mode, approximations []rto.Laplace, err error) {
 	rows, err := Modes.Read(e)
@@ -121,6 +142,10 @@ func ReadModes(e *pipeline.Entry) (modes []*rto.Mode, approximations []rto.Lapla
 func ReadSubspaces(e *pipeline.Entry, modes int) ([]*rto.Subspace, error) {
 	if e == nil {
 		return nil, nil
+	}
+	if e.Size() > memory.Limit() {
+		return nil, fmt.Errorf("the SVDs of %d modes take %.2g GB, but this process may use only %.2g GB; give it more memory, or use fewer rows",
+			modes, float64(e.Size())/1e9, float64(memory.Limit())/1e9)
 	}
 	subspaces := make([]*rto.Subspace, modes)
 	for k := range subspaces {
