@@ -61,6 +61,9 @@ func NewProposer(p *Problem, mode *Mode, subspace *Subspace, options ProposerOpt
 		return nil, fmt.Errorf("at the MAP point: %w", err)
 	}
 	s.modeR, s.modeTheta = slices.Clone(s.vr), slices.Clone(s.system.theta)
+	if err := s.useFloat32(); err != nil {
+		return nil, fmt.Errorf("at the MAP point: %w", err)
+	}
 	return s, nil
 }
 

@@ -1,6 +1,7 @@
 package rto
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -26,6 +27,7 @@ type reduced struct {
 	left           leftFactor
 	blocks         []block   // X again; one block unless ∇F·X is large, and none at rank 0
 	inner          []float64 // Ψᵀ·∇G·Φ at the last Jacobian
+	inFloat32      bool      // whether ∇F·X is taken by a [Batch32Applier]
 
 	xiR []float64
 	// A point is u = base + X·(v_r − baseR): from ζ and ξ_r until anchored.
@@ -93,6 +95,16 @@ func (s *reduced) begin(xi []float64) {
 
 // Residual stores Θ − ξ_r in r.
 func (s *reduced) Residual(r, vr []float64) error {
+	s.moveTo(vr)
+	if err := s.e.Update(); err != nil {
+		return err
+	}
+	s.compare(r, vr)
+	return nil
+}
+
+// moveTo sets u from v_r.
+func (s *reduced) moveTo(vr []float64) {
 	vec.Axpby(s.shift, 1, vr, -1, s.baseR)
 	vec.AddRows(s.e.U, s.base, s.x, len(s.base), s.shift)
 	if !s.anchored {
@@ -100,22 +112,31 @@ func (s *reduced) Residual(r, vr []float64) error {
 		copy(s.baseR, vr)
 		s.anchored = true
 	}
-	if err := s.e.Update(); err != nil {
-		return err
-	}
+}
+
+// compare sets Θ from F, and stores Θ − ξ_r in r.
+func (s *reduced) compare(r, vr []float64) {
 	vec.Axpby(s.miss, 1, s.e.F, -1, s.e.problem.data)
 	s.left.apply(s.theta, s.miss)
 	for i := range r {
 		s.theta[i] = s.shrink[i] * (vr[i] + s.lambda[i]*s.theta[i])
 		r[i] = s.theta[i] - s.xiR[i]
 	}
-	return nil
 }
 
 // Jacobian stores ∇Θ = (Λ² + I)^(−1/2)·(I + Λ·Ψᵀ·∇G·Φ) in a.
 func (s *reduced) Jacobian(a []float64) error {
+	if s.inFloat32 {
+		if err := s.jacobian(a, s.e.applyBatch32); !errors.Is(err, ErrUndefined) {
+			return err
+		}
+	}
+	return s.jacobian(a, s.e.applyBatch)
+}
+
+func (s *reduced) jacobian(a []float64, applyBatch func(dy, du *mat.Dense) error) error {
 	for _, b := range s.blocks {
-		if err := s.e.applyBatch(b.image, b.x); err != nil {
+		if err := applyBatch(b.image, b.x); err != nil {
 			return err
 		}
 		s.left.applyRows(s.inner[b.first:], b.image)

@@ -24,7 +24,7 @@ func (b *basis) term(k int) []float64 { return b.data[(k+1)*b.stride:] }
 //	zₖ = B⁻¹·(4M·zₖ₋₁ + bₖ) − 2zₖ₋₁ − zₖ₋₂,
 //
 // where addLoad adds bₖ to a field. That makes zₖ = Σ Uᵢ(2A − I)·B⁻¹·bⱼ over
-// i + j = k.
+// i + j = k. The precision is that of the factor.
 func (m *Model) expand(z *basis, factor *strips.Factor, addLoad func(k int, field []float64)) {
 	size := m.plan.FieldSize(z.columns)
 	for k := range m.series.terms {
@@ -32,19 +32,18 @@ func (m *Model) expand(z *basis, factor *strips.Factor, addLoad func(k int, fiel
 		if k == 0 {
 			clear(field)
 		} else {
-			m.multiplyMass(field, z.term(k-1), z.columns)
+			m.multiplyMass(factor.Plan, field, z.term(k-1), z.columns)
 		}
 		addLoad(k, field)
 		factor.Solve(field, z.columns)
 		if k > 0 {
-			m.plan.Recur(field, z.term(k-1), z.term(k-2))
+			factor.Recur(field, z.term(k-1), z.term(k-2))
 		}
 	}
 }
 
-// multiplyMass stores the load 4M·z in dst.
-func (m *Model) multiplyMass(dst, z []float64, columns int) {
-	p := m.plan
+// multiplyMass stores the load 4M·z in dst, with the kernels of p.
+func (m *Model) multiplyMass(p *strips.Plan, dst, z []float64, columns int) {
 	size, unit := p.LineSize(columns), 4*m.mesh.mass()[3]
 	for line := range p.Span + 1 {
 		// A line on a cut gets only the part from its own strip.

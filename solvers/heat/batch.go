@@ -2,11 +2,13 @@ package heat
 
 import (
 	"cmp"
+	"iter"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/solvers/internal/lanes"
+	"github.com/rtolab/rtolab/solvers/internal/strips"
 )
 
 // A batch is the storage of products that go through the sensors' own bases,
@@ -20,21 +22,20 @@ type batch struct {
 	moments []float64
 	row     []float64 // of the Jacobian, on a slab
 
-	// Of ApplyBatch: du interleaved, slab by slab, and the moments times du.
-	du, sums []float64
+	// Of ApplyBatch.
+	du      []float64      // interleaved, slab by slab
+	sums    []float64      // the moments times du, lane by lane
+	totals  []float64      // one reading's derivatives, then one sensor's sums over the lanes
+	rounded *strips.Factor // for float32
 }
 
-const (
-	slabSize = 512 // about the number of elements in a slab
-	// The shape of the result that [vec.MulTransposed] computes fastest.
-	tileRows, tileColumns = 3, 4
-)
+const slabSize = 512 // about the number of elements in a slab
 
 func (l *linearization) prepareBatch() *batch {
 	if p := l.plan; l.batch == nil {
 		b := &batch{bases: l.newBasis(min(len(l.sensors), lanes.MaxColumns)), lines: max(1, slabSize/p.ElementsSize(1))}
 		b.stride = lanes.Stride(p.ElementsSize(b.lines))
-		b.moments = lanes.Make(lanes.RoundUp(l.series.terms*b.bases.columns, tileRows) * b.stride)
+		b.moments = lanes.Make(lanes.RoundUp(l.series.terms*b.bases.columns, lanes.TileRows) * b.stride)
 		b.row = lanes.Make(b.stride)
 		l.batch = b
 	}
@@ -42,21 +43,25 @@ func (l *linearization) prepareBatch() *batch {
 }
 
 // groups yields the sensors in groups of nearly equal size, each with its bases
-// ready.
-func (l *linearization) groups(yield func([]sensor) bool) {
-	rest, z := l.sensors, &l.batch.bases
-	for left := (len(rest) + lanes.MaxColumns - 1) / lanes.MaxColumns; left > 0; left-- {
-		group := rest[:len(rest)/left]
-		rest, z.columns = rest[len(group):], len(group)
-		l.expand(z, l.factor, func(k int, load []float64) {
-			if k == 0 {
-				for c := range group {
-					l.inject(load, c, len(group), &group[c], 1)
+// ready, in the precision of the factor.
+func (l *linearization) groups(factor *strips.Factor) iter.Seq[[]sensor] {
+	return func(yield func([]sensor) bool) {
+		rest, z, depth := l.sensors, &l.batch.bases, factor.Depth()
+		columns := (len(rest) + depth - 1) / depth
+		for left := (columns + lanes.MaxColumns - 1) / lanes.MaxColumns; left > 0; left-- {
+			z.columns = columns / left
+			group := rest[:min(z.columns*depth, len(rest))]
+			rest, columns = rest[len(group):], columns-z.columns
+			l.expand(z, factor, func(k int, field []float64) {
+				if k == 0 {
+					for i := range group {
+						inject(factor.Plan, field, i, z.columns, &group[i], 1)
+					}
 				}
+			})
+			if !yield(group) {
+				return
 			}
-		})
-		if !yield(group) {
-			return
 		}
 	}
 }
@@ -71,44 +76,58 @@ func (l *linearization) slabs(yield func(first, lines int) bool) {
 }
 
 // fillMoments computes the present group's moments on a slab.
-func (l *linearization) fillMoments(first, lines int) {
+func (l *linearization) fillMoments(p *strips.Plan, first, lines int) {
 	for i := range lines {
-		l.convolve(l.batch.moments[l.plan.ElementsSize(i):], l.batch.stride, &l.batch.bases, first+i)
+		l.convolve(p, l.batch.moments[p.ElementsSize(i):], l.batch.stride, &l.batch.bases, first+i)
 	}
 }
 
 // ApplyBatch implements [rto.BatchApplier] without forming the Jacobian.
-func (l *linearization) ApplyBatch(dy, du *mat.Dense) error {
+func (l *linearization) ApplyBatch(dy, du *mat.Dense) error { return l.applyBatch(l.factor, dy, du) }
+
+// ApplyBatch32 implements [rto.Batch32Applier]. Two sensors share each column.
+func (l *linearization) ApplyBatch32(dy, du *mat.Dense) error {
+	b := l.prepareBatch()
+	b.rounded = l.factor.Rounded(b.rounded)
+	return l.applyBatch(b.rounded, dy, du)
+}
+
+func (l *linearization) applyBatch(factor *strips.Factor, dy, du *mat.Dense) error {
 	rows, elements := du.Dims()
 	products, observations := dy.Dims()
 	if err := cmp.Or(l.fits(elements, observations), checkShape("rows of products", products, rows)); err != nil {
 		return err
 	}
-	b, terms := l.prepareBatch(), l.series.terms
+	b, p, terms := l.prepareBatch(), factor.Plan, l.series.terms
 	// Spare rows let every product be taken in whole tiles.
-	padded := lanes.RoundUp(rows, tileColumns)
-	if size := (l.plan.Span + b.lines - 1) / b.lines * padded * b.stride; len(b.du) < size {
-		b.du, b.sums = lanes.Make(size), lanes.Make(2*padded*len(b.moments)/b.stride)
+	padded := lanes.RoundUp(rows, lanes.TileColumns)
+	sumStride := padded * p.Lanes
+	if size := (p.Span + b.lines - 1) / b.lines * padded * b.stride; len(b.du) < size {
+		b.du, b.sums, b.totals = lanes.Make(size), lanes.Make(len(b.moments)/b.stride*sumStride), make([]float64, (terms+1)*padded)
 	}
 	slab := func(first int) []float64 { return b.du[first/b.lines*padded*b.stride:] }
 	for i := range rows {
 		for first, lines := range l.slabs {
-			l.plan.Interleave(slab(first)[i*b.stride:][:l.plan.ElementsSize(lines)], du.RawRowView(i), first)
+			part := slab(first)[i*b.stride:][:p.ElementsSize(lines)]
+			p.Interleave(part, du.RawRowView(i), first)
+			p.Pair(part, part)
 		}
 	}
-	for group := range l.groups {
-		count := lanes.RoundUp(terms*len(group), tileRows)
-		sums, part := b.sums[:count*padded], b.sums[count*padded:][:count*padded]
-		clear(sums)
+	for group := range l.groups(factor) {
+		columns := b.bases.columns
+		count := lanes.RoundUp(terms*columns, lanes.TileRows)
+		clear(b.sums[:count*sumStride])
 		for first, lines := range l.slabs {
-			l.fillMoments(first, lines)
-			vec.MulTransposed(count, padded, l.plan.ElementsSize(lines), b.moments, b.stride, slab(first), b.stride, part, padded)
-			vec.Axpy(sums, 1, part)
+			l.fillMoments(p, first, lines)
+			p.Contract(b.sums, b.moments, slab(first), b.stride, count, padded, p.ElementsSize(lines))
 		}
-		for c := range group {
-			for _, r := range group[c].readings {
-				derivatives := part[:rows]
-				l.weigh(derivatives, sums[c*padded:], len(group)*padded, r)
+		derivatives, totals := b.totals[:rows], b.totals[rows:]
+		for i := range group {
+			for k := range terms {
+				p.SumLanes(totals[k*rows:][:rows], b.sums[(k*columns+i/p.Depth())*sumStride:], i%p.Depth())
+			}
+			for _, r := range group[i].readings {
+				l.weigh(derivatives, totals, rows, r)
 				dy.SetCol(r.observation, derivatives)
 			}
 		}
@@ -129,9 +148,9 @@ func (l *linearization) Jacobian(dst *mat.Dense) error {
 		return err
 	}
 	b := l.prepareBatch()
-	for group := range l.groups {
+	for group := range l.groups(l.factor) {
 		for first, lines := range l.slabs {
-			l.fillMoments(first, lines)
+			l.fillMoments(l.plan, first, lines)
 			row := b.row[:l.plan.ElementsSize(lines)]
 			for c := range group {
 				for _, r := range group[c].readings {

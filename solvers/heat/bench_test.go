@@ -11,38 +11,42 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
-	"github.com/rtolab/rtolab/internal/numeric/vec"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/solvers/internal/lanes"
 	"github.com/rtolab/rtolab/solvers/internal/speed"
 )
 
-// paperProblem returns the paper's inverse problem on a mesh. Its truth is the
-// first prior draw whose signal is 9 to 11 times the noise.
-func paperProblem(t testing.TB, elements [2]int) *rto.Problem {
-	const sigma = 3e-7
+const paperSigma = 3e-7
+
+// paperData returns the paper's model on a mesh, and data with the given noise.
+// The truth is the first prior draw whose signal is 9 to 11 times the paper's noise.
+func paperData(t testing.TB, elements [2]int, sigma float64) (*Model, []float64) {
 	c := PaperConfig()
 	c.Elements = elements
 	m := newModel(t, c)
-	sigmas := slices.Repeat([]float64{sigma}, m.observations)
-	noise, err := rto.IndependentNoise(sigmas)
-	check(t, err)
 	for seed := uint64(1); ; seed++ {
 		y := evaluate(t, m, priorDraw(t, elements, seed))
-		if signal := floats.Norm(y, 2) / floats.Norm(sigmas, 2); math.Abs(signal-10) <= 1 {
+		if signal := floats.Norm(y, 2) / math.Sqrt(float64(len(y))) / paperSigma; math.Abs(signal-10) <= 1 {
 			floats.AddScaled(y, sigma, normals(0, len(y)))
-			p, err := rto.NewProblem(m, newPrior(t, elements), noise, y)
-			check(t, err)
-			return p
+			return m, y
 		}
 	}
+}
+
+func newProblem(t testing.TB, m rto.Model, elements [2]int, y []float64, sigma float64) *rto.Problem {
+	noise, err := rto.IndependentNoise(slices.Repeat([]float64{sigma}, len(y)))
+	check(t, err)
+	p, err := rto.NewProblem(m, newPrior(t, elements), noise, y)
+	check(t, err)
+	return p
 }
 
 // BenchmarkDraw reports the mean processor time of whole draws, weight included.
 func BenchmarkDraw(b *testing.B) {
 	for _, elements := range [][2]int{{120, 40}, {60, 20}, {240, 80}} {
 		b.Run(fmt.Sprintf("%dx%d", elements[0], elements[1]), func(b *testing.B) {
-			p := paperProblem(b, elements)
+			m, y := paperData(b, elements, paperSigma)
+			p := newProblem(b, m, elements, y, paperSigma)
 			mode, err := rto.FindMode(b.Context(), p, rto.ModeOptions{})
 			check(b, err)
 			subspace, err := rto.NewSubspace(p, mode)
@@ -88,9 +92,11 @@ func BenchmarkParts(b *testing.B) {
 	speed.Measure(b, "New", 0, func() { newModel(b, c) })
 	speed.Measure(b, "Color", 0, func() { prior.Color(v, u) })
 	measure("Evaluate", func() error { return m.Evaluate(y, u) })
+	measure("Evaluate32", func() error { return m.Evaluate32(y, u) })
 	measure("Apply", func() error { return at.Apply(y, u) })
 	measure("ApplyAdjoint", func() error { return at.ApplyAdjoint(v, y) })
 	measure("ApplyBatch42", func() error { return at.ApplyBatch(dy, du) })
+	measure("ApplyBatch42Float32", func() error { return at.ApplyBatch32(dy, du) })
 	measure("Jacobian", func() error { return at.Jacobian(jacobian) })
 }
 
@@ -103,21 +109,21 @@ func BenchmarkKernels(b *testing.B) {
 	n, terms := l.mesh.elements(), l.series.terms
 	check(b, l.ApplyBatch(mat.NewDense(rows, l.observations, nil), normalMatrix(1, rows, n)))
 	p, batch, z := l.plan, l.batch, &l.batch.bases
-	field, count := lanes.Make(p.FieldSize(z.columns)), lanes.RoundUp(terms*z.columns, tileRows)
+	field, count := lanes.Make(p.FieldSize(z.columns)), lanes.RoundUp(terms*z.columns, lanes.TileRows)
 
-	speed.Measure(b, "Mass", 9*len(field), func() { l.multiplyMass(field, z.term(0), z.columns) })
+	speed.Measure(b, "Mass", 9*len(field), func() { l.multiplyMass(p, field, z.term(0), z.columns) })
 	speed.Measure(b, "Recur", 3*len(field), func() { p.Recur(field, z.term(1), z.term(0)) })
 	du := lanes.Make(n)
 	speed.Measure(b, "Interleave", 0, func() { p.Interleave(field[:p.ElementsSize(p.Span)], du, 0) })
 	speed.Measure(b, "FluxAndConvolve", n*terms*(21+3*(terms+2)*z.columns), func() {
 		for first, lines := range l.slabs {
-			l.fillMoments(first, lines)
+			l.fillMoments(p, first, lines)
 		}
 	})
 	speed.Measure(b, "Contract", 2*n*count*rows, func() {
 		for first, lines := range l.slabs {
 			slab := batch.du[first/batch.lines*rows*batch.stride:]
-			vec.MulTransposed(count, rows, p.ElementsSize(lines), batch.moments, batch.stride, slab, batch.stride, batch.sums, rows)
+			p.Contract(batch.sums, batch.moments, slab, batch.stride, count, rows, p.ElementsSize(lines))
 		}
 	})
 }

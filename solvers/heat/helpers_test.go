@@ -14,6 +14,7 @@ import (
 type derivatives interface {
 	rto.Linearization
 	rto.BatchApplier
+	rto.Batch32Applier
 	rto.Jacobianer
 }
 

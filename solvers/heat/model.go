@@ -10,6 +10,7 @@ package heat
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/rtolab/rtolab/internal/numeric/cpu"
@@ -20,7 +21,7 @@ import (
 )
 
 // A Model maps u = log κ, one value an element with x2 running fastest, to the
-// observations. It implements [rto.Differentiable].
+// observations. It implements [rto.Differentiable] and [rto.Float32Model].
 type Model struct {
 	mesh         mesh
 	plan         *strips.Plan
@@ -28,7 +29,8 @@ type Model struct {
 	load         []float64 // the field f
 	sensors      []sensor
 	observations int
-	idle         sync.Pool // of *linearization, for Evaluate
+	idle         sync.Pool     // of *evaluation
+	folded       func() *Model // the same model in float32, or nil
 }
 
 // New returns the model that c describes.
@@ -38,15 +40,29 @@ func newAtLevel(c Config, level cpu.Level) (*Model, error) {
 	if err := c.validate(); err != nil {
 		return nil, err
 	}
-	m := &Model{mesh: newMesh(c.Elements), observations: len(c.Observations)}
-	m.plan = strips.NewPlan(strips.NewLayout(lanes.Kernels{Level: level}, m.mesh.nx, m.mesh.ny))
-	m.load = m.newLoad(c.Forcing)
-	m.idle.New = func() any { return m.newLinearization() }
+	c.Observations = slices.Clone(c.Observations)
+	layout := strips.NewLayout(lanes.Kernels{Level: level}, c.Elements[0], c.Elements[1])
+	m, times := layOut(c, layout)
 	var err error
-	if m.series, err = newSeries(m.placeSensors(c.Observations), cmp.Or(c.Tolerance, defaultTolerance)); err != nil {
+	if m.series, err = newSeries(times, cmp.Or(c.Tolerance, defaultTolerance)); err != nil {
 		return nil, err
 	}
+	if layout, ok := layout.Folded(); ok {
+		m.folded = sync.OnceValue(func() *Model {
+			folded, _ := layOut(c, layout)
+			folded.series = m.series
+			return folded
+		})
+	}
 	return m, nil
+}
+
+// layOut returns a model that lacks only its series, and the times for that.
+func layOut(c Config, layout strips.Layout) (m *Model, times []float64) {
+	m = &Model{mesh: newMesh(c.Elements), observations: len(c.Observations), plan: strips.NewPlan(layout)}
+	m.load = m.newLoad(c.Forcing)
+	m.idle.New = func() any { return m.newEvaluation() }
+	return m, m.placeSensors(c.Observations)
 }
 
 // newLoad returns M times the nodal forcing, as a field.
@@ -58,14 +74,14 @@ func (m *Model) newLoad(f Forcing) []float64 {
 	m.mesh.multiply(load, m.mesh.mass(), nodal)
 	field := lanes.Make(m.plan.FieldSize(1))
 	for node, value := range load {
-		field[m.index(node)] = value
+		slot := m.slot(node)
+		m.plan.AddAt(field, m.plan.Index(slot, 0, 1), slot.Depth, value)
 	}
 	return field
 }
 
-// index returns the place of a node in a field of one column.
-func (m *Model) index(node int) int {
-	return m.plan.Index(m.plan.Slot(node/(m.mesh.ny+1), node%(m.mesh.ny+1)), 0, 1)
+func (m *Model) slot(node int) strips.Slot {
+	return m.plan.Slot(node/(m.mesh.ny+1), node%(m.mesh.ny+1))
 }
 
 // Dims returns the numbers of elements and observations.
@@ -83,13 +99,23 @@ func (m *Model) Centres() (x1, x2 []float64) {
 // Evaluate stores the observations in y. If κ overflows, or the factorization
 // fails, the error is [rto.ErrUndefined].
 func (m *Model) Evaluate(y, u []float64) error {
-	l := m.idle.Get().(*linearization)
-	defer m.idle.Put(l)
-	return l.moveTo(y, u)
+	e := m.idle.Get().(*evaluation)
+	defer m.idle.Put(e)
+	return e.moveTo(y, u)
+}
+
+// Evaluate32 implements [rto.Float32Model]. With an odd number of elements along
+// x1, or with the portable kernels, it is Evaluate.
+func (m *Model) Evaluate32(y, u []float64) error {
+	if m.folded != nil {
+		m = m.folded()
+	}
+	return m.Evaluate(y, u)
 }
 
 // Linearize is Evaluate that also returns the exact derivative of the discrete
-// model. The derivative is an [rto.BatchApplier] and an [rto.Jacobianer].
+// model. The derivative is an [rto.BatchApplier], an [rto.Batch32Applier] and an
+// [rto.Jacobianer].
 func (m *Model) Linearize(y, u []float64, reuse rto.Linearization) (rto.Linearization, error) {
 	l, ok := reuse.(*linearization)
 	if !ok || l.Model != m {
@@ -111,14 +137,14 @@ func (m *Model) Potential(u []float64, t float64) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := (&Model{mesh: m.mesh, plan: m.plan, series: s, load: m.load}).newLinearization()
+	l := (&Model{mesh: m.mesh, plan: m.plan, series: s, load: m.load}).newEvaluation()
 	if err := l.moveTo(nil, u); err != nil {
 		return nil, err
 	}
 	field, p := make([]float64, len(m.load)), make([]float64, m.mesh.nodes())
 	vec.AddRows(field, field, l.forward.term(0), l.forward.stride, s.value[0])
 	for node := range p {
-		p[node] = field[m.index(node)]
+		p[node] = field[m.plan.Index(m.slot(node), 0, 1)]
 	}
 	return p, defined(p)
 }

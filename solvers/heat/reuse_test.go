@@ -15,10 +15,10 @@ import (
 
 // An exercise makes every kind of call on one linearization.
 type exercise struct {
-	m                        *Model
-	at                       rto.Linearization
-	y, dy, du                []float64
-	rows, products, jacobian *mat.Dense
+	m                                    *Model
+	at                                   rto.Linearization
+	y, y32, dy, du                       []float64
+	rows, products, products32, jacobian *mat.Dense
 }
 
 func newExercise(m *Model, rows int) *exercise {
@@ -26,6 +26,7 @@ func newExercise(m *Model, rows int) *exercise {
 	return &exercise{
 		m: m, y: make([]float64, k), dy: make([]float64, k), du: make([]float64, n),
 		rows: normalMatrix(1, rows, n), products: mat.NewDense(rows, k, nil), jacobian: mat.NewDense(k, n, nil),
+		y32: make([]float64, k), products32: mat.NewDense(rows, k, nil),
 	}
 }
 
@@ -34,6 +35,8 @@ func (e *exercise) run(t *testing.T, u []float64) {
 	e.at, err = e.m.Linearize(e.y, u, e.at)
 	check(t, err)
 	at := e.at.(derivatives)
+	check(t, e.m.Evaluate32(e.y32, u))
+	check(t, at.ApplyBatch32(e.products32, e.rows))
 	check(t, at.ApplyBatch(e.products, e.rows))
 	check(t, at.Apply(e.dy, u))
 	check(t, at.Jacobian(e.jacobian))
@@ -43,6 +46,8 @@ func (e *exercise) run(t *testing.T, u []float64) {
 func (e *exercise) results() [][]float64 {
 	return [][]float64{e.y, e.dy, e.du, e.products.RawMatrix().Data, e.jacobian.RawMatrix().Data}
 }
+
+func (e *exercise) results32() [][]float64 { return [][]float64{e.y32, e.products32.RawMatrix().Data} }
 
 func TestEveryLevelOfKernelsAgrees(t *testing.T) {
 	for _, c := range []Config{scattered([2]int{24, 8}, 6), scattered([2]int{19, 5}, 4), scattered([2]int{3, 2}, 1)} {
@@ -74,6 +79,7 @@ func TestEarlierCallsChangeNoBit(t *testing.T) {
 	at := used.at.(*linearization)
 	at.factor.Factorize([4]float64{math.NaN()}, [4]float64{})
 	for _, err := range []error{
+		at.ApplyBatch32(used.products, used.rows), m.Evaluate32(used.y, slices.Repeat([]float64{800}, len(u))),
 		at.ApplyBatch(used.products, used.rows), at.Jacobian(used.jacobian), at.Apply(used.dy, u), at.ApplyAdjoint(used.du, used.y),
 	} {
 		if err == nil {
@@ -83,7 +89,7 @@ func TestEarlierCallsChangeNoBit(t *testing.T) {
 	used = newExercise(m, 5)
 	used.at = at
 	used.run(t, vectest.Guarded(t, 1, u))
-	if !slices.EqualFunc(used.results(), fresh.results(), slices.Equal) {
+	if !slices.EqualFunc(used.results(), fresh.results(), slices.Equal) || !slices.EqualFunc(used.results32(), fresh.results32(), slices.Equal) {
 		t.Error("a used linearization differs from a fresh one")
 	}
 }

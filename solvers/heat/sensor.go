@@ -45,10 +45,11 @@ func (m *Model) placeSensors(observations []Observation) (times []float64) {
 	return times
 }
 
-// inject adds the adjoint of a sensor, times amount, to one column of a load.
-func (m *Model) inject(load []float64, column, columns int, s *sensor, amount float64) {
+// inject adds the adjoint of a sensor, times amount, to one of the loads in a
+// field. With paired kernels a column holds two of them.
+func inject(p *strips.Plan, field []float64, load, columns int, s *sensor, amount float64) {
 	for c, slot := range s.slots {
-		load[m.plan.Index(slot, column, columns)] += amount * s.weights[c]
+		p.AddAt(field, p.Index(slot, load/p.Depth(), columns), load%p.Depth(), amount*s.weights[c])
 	}
 }
 
@@ -62,7 +63,7 @@ func (m *Model) observe(y []float64, z *basis, coefficients [][]float64) {
 		for c, slot := range s.slots {
 			at := m.plan.Index(slot, 0, 1)
 			for k := range terms {
-				terms[k] += s.weights[c] * z.term(k)[at]
+				terms[k] += s.weights[c] * m.plan.At(z.term(k), at, slot.Depth)
 			}
 		}
 		for _, r := range s.readings {

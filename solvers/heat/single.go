@@ -45,7 +45,7 @@ func (l *linearization) Apply(dy, du []float64) error {
 func (l *linearization) addStiffness(load []float64, j int, kappa []float64) {
 	w, nodes := l.plan.Lanes, l.plan.LineSize(1)
 	for line := range l.plan.Span {
-		l.lineFlux(l.flux, 3*w, j, line, kappa)
+		l.lineFlux(l.plan, l.flux, 3*w, j, line, kappa)
 		for e := range l.plan.NY {
 			q, first := l.flux[3*w*e:], load[line*nodes+w*e:]
 			for lane := range w {
@@ -75,12 +75,12 @@ func (l *linearization) ApplyAdjoint(du, dy []float64) error {
 	}
 	l.expand(&s.z, l.factor, func(k int, load []float64) {
 		for i := range l.sensors {
-			l.inject(load, 0, 1, &l.sensors[i], s.weights[i*terms+terms-1-k])
+			inject(l.plan, load, 0, 1, &l.sensors[i], s.weights[i*terms+terms-1-k])
 		}
 	})
 	elements := l.plan.ElementsSize(1)
 	for line := range l.plan.Span {
-		l.convolve(s.moments, elements, &s.z, line)
+		l.convolve(l.plan, s.moments, elements, &s.z, line)
 		l.plan.Deinterleave(du, s.moments[(terms-1)*elements:], line)
 	}
 	return defined(du)

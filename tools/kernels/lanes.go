@@ -8,16 +8,21 @@ import (
 )
 
 var lanesKernels = []kernel{
-	{"forward", "x []float64, columns int, values []float64, nodes, heights []int32", "", forward},
-	{"backward", "x []float64, columns int, values []float64, nodes, heights []int32", "", backward},
-	{"assemble", "work, kappa []float64, kinds [][2]float64, entries []Entry", "", assemble},
-	{"update", "work, values []float64, nodes []int32, updates []Update", "", update},
-	{"eliminate", "values, work []float64, nodes []int32", "", eliminate},
-	{"mass", "dst, left, centre, right []float64, columns int, weights *[3]float64", "", mass},
-	{"recur", "z, last, beforeLast []float64", "", recur},
-	{"flux", "dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64", "", flux},
-	{"convolve", "dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int", "", convolve},
-	{"interleave", "dst, src []float64, stride int", "", interleave},
+	eitherPrecision("forward", "x []float64, columns int, values []float64, nodes, heights []int32", forward),
+	eitherPrecision("backward", "x []float64, columns int, values []float64, nodes, heights []int32", backward),
+	eitherPrecision("assemble", "work, kappa []float64, kinds [][2]float64, entries []Entry", assemble),
+	eitherPrecision("update", "work, values []float64, nodes []int32, updates []Update", update),
+	eitherPrecision("eliminate", "values, work []float64, nodes []int32", eliminate),
+	eitherPrecision("mass", "dst, left, centre, right []float64, columns int, weights *[3]float64", mass),
+	eitherPrecision("recur", "z, last, beforeLast []float64", recur),
+	eitherPrecision("add", "dst, x []float64", addLanes),
+	eitherPrecision("flux", "dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64", flux),
+	eitherPrecision("convolve", "dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int", convolve),
+	eitherPrecision("contract", "sums []float64, sumStride int, a, b []float64, stride, rows, n int", contract),
+	eitherPrecision("mulAdd", "m, n, inner int, alpha float64, a []float64, lda int, b, c []float64, stride int", mulAddRows),
+	eitherPrecision("invert", "a *[16]float64", invertBlock),
+	{"pair", "dst, x []float64", "", pair},
+	{"transpose", "dst []float64, dstStride int, src []float64, srcStride, rows, columns int", "", transpose},
 	{"peak", "sink []float64, rounds int", "", peak},
 }
 

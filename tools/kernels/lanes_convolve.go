@@ -8,7 +8,7 @@ import (
 
 // convolve takes an element's moments three at a time, from the highest down,
 // for all columns at once.
-func convolve(w isa) {
+func convolve(w precision) {
 	specialize(integer("columns"), maxColumns, func(columns int) {
 		dst, dstStride := base("dst"), times(integer("dstStride"), 8)
 		left, across, stride := base("left"), base("right"), times(integer("stride"), 8)
@@ -61,7 +61,7 @@ func convolve(w isa) {
 }
 
 // addTerm adds to row r of sums the rises of z times the flux r terms before q.
-func (w isa) addTerm(sums [][]vector, z, across, q reg.Register) {
+func (w precision) addTerm(sums [][]vector, z, across, q reg.Register) {
 	columns := len(sums[0])
 	for b := 1; b < 4; b++ {
 		var fluxes []vector
@@ -70,9 +70,9 @@ func (w isa) addTerm(sums [][]vector, z, across, q reg.Register) {
 		}
 		for c := range columns {
 			rise := w.load(w.corner(w.at(z, c), indexed(z, across).Offset(c*w.bytes()), b, columns))
-			VSUBPD(w.at(z, c), rise, rise)
+			w.subtract(w.at(z, c), rise, rise)
 			for r, row := range sums {
-				VFMADD231PD(fluxes[r], rise, row[c])
+				w.addProduct(fluxes[r], rise, row[c])
 			}
 		}
 	}

@@ -31,19 +31,19 @@ func offset(from, record reg.Register, field, size int) reg.Register {
 	return r
 }
 
-func assemble(w isa) {
+func assemble(w precision) {
 	work, kappa, kinds, entry := base("work"), base("kappa"), base("kinds"), base("entries")
 	countDown(length("entries"), 1, func() {
 		kind := Mem{Base: offset(kinds, entry, entryKind, 16)}
 		value := w.broadcast(kind)
-		VFMADD231PD(w.at(offset(kappa, entry, entryElement, w.bytes()), 0), w.broadcast(kind.Offset(8)), value)
+		w.addProduct(w.at(offset(kappa, entry, entryElement, w.bytes()), 0), w.broadcast(kind.Offset(8)), value)
 		to := w.at(offset(work, entry, entryTo, w.bytes()), 0)
-		VMOVUPD(w.do(VADDPD, to, value), to)
+		VMOVUPD(w.do(w.add, to, value), to)
 		ADDQ(U8(4*entryFields), entry)
 	})
 }
 
-func update(w isa) {
+func update(w precision) {
 	work, allValues, allNodes, record := base("work"), base("values"), base("nodes"), base("updates")
 	countDown(length("updates"), 1, func() {
 		values, height := offset(allValues, record, updateValues, w.bytes()), int32At(record, updateHeight)
@@ -61,7 +61,7 @@ func update(w isa) {
 	})
 }
 
-func eliminate(w isa) {
+func eliminate(w precision) {
 	work, values, zero := table{w, base("work"), base("nodes"), pivots}, base("values"), w.zero()
 	take := func(i int) []vector {
 		place := work.row(i)
@@ -69,20 +69,17 @@ func eliminate(w isa) {
 		w.storeAll([]vector{zero, zero, zero}, place)
 		return row
 	}
-	bits, scalar := GP64(), XMM()
-	MOVQ(U64(0x3ff<<52), bits)
-	VMOVQ(bits, scalar)
-	one := w.broadcast(scalar)
+	one := w.round(w.constant(1))
 
 	// Cholesky's method, leaving the reciprocals of the diagonal.
 	l := tile{take(0), take(1), take(2)}
 	for p := range pivots {
-		VSQRTPD(l[p][p], l[p][p])
-		VDIVPD(l[p][p], one, l[p][p])
+		w.root(l[p][p], l[p][p])
+		w.divide(l[p][p], one, l[p][p])
 		for i := p + 1; i < pivots; i++ {
-			VMULPD(l[p][p], l[i][p], l[i][p])
+			w.multiply(l[p][p], l[i][p], l[i][p])
 			for j := p + 1; j <= i; j++ {
-				VFNMADD231PD(l[i][p], l[j][p], l[i][j])
+				w.subtractProduct(l[i][p], l[j][p], l[i][j])
 			}
 		}
 	}
@@ -91,9 +88,9 @@ func eliminate(w isa) {
 		for i := j + 1; i < pivots; i++ {
 			sum := w.zero()
 			for k := j; k < i; k++ {
-				VFNMADD231PD(l[i][k], l[k][j], sum)
+				w.subtractProduct(l[i][k], l[k][j], sum)
 			}
-			VMULPD(l[i][i], sum, l[i][j])
+			w.multiply(l[i][i], sum, l[i][j])
 		}
 	}
 	for p := range pivots {
@@ -106,7 +103,7 @@ func eliminate(w isa) {
 	SUBQ(U8(pivots), height)
 	countDown(height, 1, func() {
 		row := take(0)
-		multiplyLower(tile{row[0:1], row[1:2], row[2:3]}, func(i, j int) vector { return l[i][j] })
+		w.multiplyLower(tile{row[0:1], row[1:2], row[2:3]}, func(i, j int) vector { return l[i][j] })
 		w.storeAll(row, w.at(values, 0))
 		w.advance(values, pivots)
 		work.skip(1)

@@ -17,7 +17,7 @@ const lookahead = 1024
 // A table is an array with some vectors for each node, reached through a list
 // of nodes.
 type table struct {
-	isa
+	precision
 	base, nodes reg.Register
 	stride      int // vectors a node
 }
@@ -39,7 +39,7 @@ func (t table) subtractRow(values reg.Register, z tile) {
 		place := row.Offset(c * t.bytes())
 		x := t.load(place)
 		for p := range z {
-			VFNMADD231PD(l[p], z[p][c], x)
+			t.subtractProduct(l[p], z[p][c], x)
 		}
 		VMOVUPD(x, place)
 	}
@@ -48,29 +48,29 @@ func (t table) subtractRow(values reg.Register, z tile) {
 }
 
 // multiplyLower overwrites z by T·z, where entry gives the lower triangle T.
-func multiplyLower(z tile, entry func(row, column int) vector) {
+func (w precision) multiplyLower(z tile, entry func(row, column int) vector) {
 	for p := pivots - 1; p >= 0; p-- {
-		combineRows(z, p, 0, p, func(q int) vector { return entry(p, q) })
+		w.combineRows(z, p, 0, p, func(q int) vector { return entry(p, q) })
 	}
 }
 
 // multiplyUpper overwrites z by Tᵀ·z.
-func multiplyUpper(z tile, entry func(row, column int) vector) {
+func (w precision) multiplyUpper(z tile, entry func(row, column int) vector) {
 	for p := range pivots {
-		combineRows(z, p, p+1, pivots, func(q int) vector { return entry(q, p) })
+		w.combineRows(z, p, p+1, pivots, func(q int) vector { return entry(q, p) })
 	}
 }
 
 // combineRows sets z[p] to weight(p)·z[p] + Σ weight(q)·z[q] over from ≤ q < to.
-func combineRows(z tile, p, from, to int, weight func(int) vector) {
+func (w precision) combineRows(z tile, p, from, to int, weight func(int) vector) {
 	diagonal := weight(p)
 	for _, v := range z[p] {
-		VMULPD(diagonal, v, v)
+		w.multiply(diagonal, v, v)
 	}
 	for q := from; q < to; q++ {
 		entry := weight(q)
 		for c, v := range z[p] {
-			VFMADD231PD(entry, z[q][c], v)
+			w.addProduct(entry, z[q][c], v)
 		}
 	}
 }
@@ -86,7 +86,7 @@ func (w isa) prefetch(values reg.Register, distance int) {
 	}
 }
 
-func forward(w isa) {
+func forward(w precision) {
 	specialize(integer("columns"), maxColumns, func(columns int) {
 		x, values, heights := table{w, base("x"), base("nodes"), columns}, base("values"), base("heights")
 		countDown(length("heights"), 1, func() {
@@ -96,7 +96,7 @@ func forward(w isa) {
 				places[p] = x.row(p)
 				z[p] = w.loadAll(places[p], columns)
 			}
-			multiplyLower(z, w.triangleAt(values))
+			w.multiplyLower(z, w.triangleAt(values))
 			for p := range z {
 				w.storeAll(z[p], places[p])
 			}
@@ -118,7 +118,7 @@ func end(name string, size uint8) reg.Register {
 	return r
 }
 
-func backward(w isa) {
+func backward(w precision) {
 	specialize(integer("columns"), maxColumns, func(columns int) {
 		x, values, heights := table{w, base("x"), end("nodes", 4), columns}, end("values", 8), end("heights", 4)
 		gather := func(sums tile) {
@@ -129,7 +129,7 @@ func backward(w isa) {
 			for c := range columns {
 				known := w.load(row.Offset(c * w.bytes()))
 				for p := range sums {
-					VFNMADD231PD(l[p], known, sums[p][c])
+					w.subtractProduct(l[p], known, sums[p][c])
 				}
 			}
 		}
@@ -143,7 +143,7 @@ func backward(w isa) {
 				countDown(height, 2, func() { gather(z); gather(other) })
 				atLeast(height, 0, func() { gather(z) })
 				for p := range z {
-					VADDPD(other[p][0], z[p][0], z[p][0])
+					w.add(other[p][0], z[p][0], z[p][0])
 				}
 			} else {
 				countDown(height, 1, func() { gather(z) })
@@ -154,10 +154,10 @@ func backward(w isa) {
 			for p := range z {
 				places[p] = x.row(p)
 				for c, v := range z[p] {
-					VADDPD(places[p].Offset(c*w.bytes()), v, v)
+					w.add(places[p].Offset(c*w.bytes()), v, v)
 				}
 			}
-			multiplyUpper(z, w.triangleAt(values))
+			w.multiplyUpper(z, w.triangleAt(values))
 			for p := range z {
 				w.storeAll(z[p], places[p])
 			}

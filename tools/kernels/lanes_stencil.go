@@ -6,16 +6,16 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func mass(w isa) {
+func mass(w precision) {
 	weights := w.coefficients("weights", 3)
 	dst, lines := base("dst"), []reg.Register{base("left"), base("centre"), base("right")}
 	specialize(integer("columns"), maxColumns, func(columns int) {
 		position, node := GP64(), columns*w.bytes()
 		XORQ(position, position)
 		across := func(c int) vector {
-			sum := w.do(VMULPD, indexed(lines[0], position).Offset(c*w.bytes()), weights[0])
+			sum := w.do(w.multiply, indexed(lines[0], position).Offset(c*w.bytes()), weights[0])
 			for i := 1; i < 3; i++ {
-				VFMADD231PD(indexed(lines[i], position).Offset(c*w.bytes()), weights[i], sum)
+				w.addProduct(indexed(lines[i], position).Offset(c*w.bytes()), weights[i], sum)
 			}
 			return sum
 		}
@@ -31,10 +31,10 @@ func mass(w isa) {
 			ADDQ(U32(node), position)
 			for c := range columns {
 				above := across(c)
-				both := w.do(VADDPD, above, below[c])
-				VADDPD(below[c], carry[c], carry[c])
-				VMOVUPD(w.do(VADDPD, both, carry[c]), indexed(dst, position).Offset(c*w.bytes()-node))
-				VADDPD(above, both, carry[c])
+				both := w.do(w.add, above, below[c])
+				w.add(below[c], carry[c], carry[c])
+				VMOVUPD(w.do(w.add, both, carry[c]), indexed(dst, position).Offset(c*w.bytes()-node))
+				w.add(above, both, carry[c])
 				VMOVAPD(above, below[c])
 			}
 		})
@@ -42,14 +42,14 @@ func mass(w isa) {
 	})
 }
 
-func recur(w isa) {
+func recur(w precision) {
 	z, last, beforeLast, position := base("z"), base("last"), base("beforeLast"), GP64()
 	XORQ(position, position)
 	countDown(length("z"), w.lanes, func() {
 		once := w.load(indexed(last, position))
 		x := w.load(indexed(z, position))
-		x = w.do(VSUBPD, w.do(VADDPD, once, once), x)
-		VMOVUPD(w.do(VSUBPD, indexed(beforeLast, position), x), indexed(z, position))
+		x = w.do(w.subtract, w.do(w.add, once, once), x)
+		VMOVUPD(w.do(w.subtract, indexed(beforeLast, position), x), indexed(z, position))
 		ADDQ(U8(w.bytes()), position)
 	})
 }
@@ -60,7 +60,8 @@ func (w isa) corner(left, right Mem, c, columns int) Mem {
 	return [2]Mem{left, right}[c/2].Offset(c % 2 * columns * w.bytes())
 }
 
-func flux(w isa) {
+// flux works in float64, and rounds only its results.
+func flux(w precision) {
 	stiffness := w.coefficients("stiffness", 4)
 	dst, stride, left, right, kappa := base("dst"), times(integer("stride"), 8), base("left"), base("right"), base("kappa")
 	countDown(length("kappa"), w.lanes, func() {
@@ -73,7 +74,7 @@ func flux(w isa) {
 			sum := w.do(VMULPD, rise[1], stiffness[a^1])
 			VFMADD231PD(stiffness[a^2], rise[2], sum)
 			VFMADD231PD(stiffness[a^3], rise[3], sum)
-			VMOVUPD(w.do(VMULPD, scale, sum), w.at(dst, a-1))
+			VMOVUPD(w.round(w.do(VMULPD, scale, sum)), w.at(dst, a-1))
 		}
 		ADDQ(stride, dst)
 		for _, pointer := range []reg.Register{left, right, kappa} {

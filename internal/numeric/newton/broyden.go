@@ -15,6 +15,10 @@ const (
 	// patience is the number of iterations without a new best residual before
 	// giving up. A whole solve of the heat problem takes about eight.
 	patience = 6
+	// clearance is how far above its error an estimated residual must be for the
+	// next one to be estimated too. On the heat problem 10 adds 0.9 evaluations to
+	// a solve, 30 adds 0.2 and 100 adds 0.06; the time is least in between.
+	clearance = 50
 )
 
 // secant is the state of Broyden's method.
@@ -26,6 +30,9 @@ type secant struct {
 
 	block        []float64 // if size > 0, the leading rows and columns that inverse starts from
 	size, stride int
+
+	estimate func(r, x []float64) error // or nil
+	floor    float64                    // the residual below which estimates are too coarse
 }
 
 // UseBroyden makes the solver take secant steps, which need no Jacobian,
@@ -47,6 +54,16 @@ func (s *Solver) SuggestInverse(block []float64, size, stride int) {
 	}
 }
 
+// UseEstimate lets secant solves begin with a cheaper residual, whose error is
+// about noise. They turn to the system's own as they near that error, or as soon
+// as a step fails to help, and only the system's own can end a solve. Newton's
+// method ignores it.
+func (s *Solver) UseEstimate(estimate func(r, x []float64) error, noise float64) {
+	if s.secant != nil {
+		s.secant.estimate, s.secant.floor = estimate, clearance*max(noise, s.tolerance)
+	}
+}
+
 // broyden takes secant steps. Where they make no progress, Newton's method takes
 // over from the best point seen.
 func (s *Solver) broyden(system System, x []float64) (Result, error) {
@@ -60,8 +77,10 @@ func (s *Solver) broyden(system System, x []float64) (Result, error) {
 	}
 	copy(h.best, x)
 	least, idle, iterations := math.Inf(1), 0, 0
+	estimating := h.estimate != nil
 	for ; iterations < s.maxIterations/2 && idle < patience; iterations++ {
-		if err := system.Residual(s.r, x); errors.Is(err, ErrUndefined) {
+		estimated, err := s.residual(system, x, estimating)
+		if errors.Is(err, ErrUndefined) {
 			break
 		} else if err != nil {
 			return Result{Stop: Undefined}, err
@@ -75,6 +94,7 @@ func (s *Solver) broyden(system System, x []float64) (Result, error) {
 			least, idle = residual, 0
 			copy(h.best, x)
 		}
+		estimating = estimated && idle == 0 && residual > h.floor
 		if iterations > 0 {
 			s.updateInverse()
 		}
@@ -82,6 +102,18 @@ func (s *Solver) broyden(system System, x []float64) (Result, error) {
 	}
 	copy(x, h.best)
 	return s.newton(system, x, iterations)
+}
+
+// residual stores r(x), or its estimate if that is asked for, exists, and is too
+// large to end the solve.
+func (s *Solver) residual(system System, x []float64, estimate bool) (estimated bool, err error) {
+	if estimate {
+		err = s.secant.estimate(s.r, x)
+		if unlessUndefined(err) != nil || err == nil && linalg.Norm(s.r) > s.tolerance {
+			return true, err
+		}
+	}
+	return false, system.Residual(s.r, x)
 }
 
 // secantStep adds step = −H·r, shortened if need be, to x.

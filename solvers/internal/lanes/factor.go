@@ -10,10 +10,10 @@ type Entry struct{ To, Element, Kind int32 }
 
 // Assemble adds entries of the matrix to the panel in work.
 func (k Kernels) Assemble(work, kappa []float64, kinds [][2]float64, entries []Entry) {
-	k.assemble(work, kappa, kinds, entries)
+	k.assemble(work, kappa, kinds, entries, k.paired)
 }
 
-func assemblePortable(work, kappa []float64, kinds [][2]float64, entries []Entry) {
+func assemblePortable(work, kappa []float64, kinds [][2]float64, entries []Entry, _ bool) {
 	for _, e := range entries {
 		work[e.To] += kinds[e.Kind][0] + kinds[e.Kind][1]*kappa[e.Element]
 	}
@@ -26,10 +26,10 @@ type Update struct{ Values, Nodes, Height, Column, Columns int32 }
 
 // Update subtracts the earlier panels' part of L·Lᵀ from the panel in work.
 func (k Kernels) Update(work, values []float64, p *Pattern, updates []Update) {
-	k.update(work, values, p.Nodes, updates)
+	k.update(work, values, p.Nodes, updates, k.paired)
 }
 
-func updatePortable(work, values []float64, nodes []int32, updates []Update) {
+func updatePortable(work, values []float64, nodes []int32, updates []Update, _ bool) {
 	for _, u := range updates {
 		l := triples(values[u.Values:])
 		scatter(work[u.Column:], Pivots, nodes[u.Nodes:][:u.Height], l, l[:u.Columns])
@@ -40,10 +40,10 @@ func updatePortable(work, values []float64, nodes []int32, updates []Update) {
 // values. A pivot of +Inf holds its node at zero; one that is not positive
 // leaves values that are not finite.
 func (k Kernels) Eliminate(values, work []float64, nodes []int32) {
-	k.eliminate(values[:(Triangle+Pivots*len(nodes[Pivots:]))*k.Width()], work, nodes)
+	k.eliminate(values[:(Triangle+Pivots*len(nodes[Pivots:]))*k.Width()], work, nodes, k.paired)
 }
 
-func eliminatePortable(values, work []float64, nodes []int32) {
+func eliminatePortable(values, work []float64, nodes []int32, _ bool) {
 	take := func(node int32) (a, b, c float64) {
 		row := (*triple)(work[Pivots*node:])
 		a, b, c = row[0], row[1], row[2]

@@ -7,172 +7,257 @@ package lanes
 import "github.com/rtolab/rtolab/internal/numeric/cpu"
 
 //go:noescape
-func forwardAVX2(x []float64, columns int, values []float64, nodes, heights []int32)
+func forwardAVX2(x []float64, columns int, values []float64, nodes, heights []int32, paired bool)
 
 //go:noescape
-func forwardAVX512(x []float64, columns int, values []float64, nodes, heights []int32)
+func forwardAVX512(x []float64, columns int, values []float64, nodes, heights []int32, paired bool)
 
-func (k Kernels) forward(x []float64, columns int, values []float64, nodes, heights []int32) {
+func (k Kernels) forward(x []float64, columns int, values []float64, nodes, heights []int32, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		forwardAVX2(x, columns, values, nodes, heights)
+		forwardAVX2(x, columns, values, nodes, heights, paired)
 	case cpu.AVX512:
-		forwardAVX512(x, columns, values, nodes, heights)
+		forwardAVX512(x, columns, values, nodes, heights, paired)
 	default:
-		forwardPortable(x, columns, values, nodes, heights)
+		forwardPortable(x, columns, values, nodes, heights, paired)
 	}
 }
 
 //go:noescape
-func backwardAVX2(x []float64, columns int, values []float64, nodes, heights []int32)
+func backwardAVX2(x []float64, columns int, values []float64, nodes, heights []int32, paired bool)
 
 //go:noescape
-func backwardAVX512(x []float64, columns int, values []float64, nodes, heights []int32)
+func backwardAVX512(x []float64, columns int, values []float64, nodes, heights []int32, paired bool)
 
-func (k Kernels) backward(x []float64, columns int, values []float64, nodes, heights []int32) {
+func (k Kernels) backward(x []float64, columns int, values []float64, nodes, heights []int32, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		backwardAVX2(x, columns, values, nodes, heights)
+		backwardAVX2(x, columns, values, nodes, heights, paired)
 	case cpu.AVX512:
-		backwardAVX512(x, columns, values, nodes, heights)
+		backwardAVX512(x, columns, values, nodes, heights, paired)
 	default:
-		backwardPortable(x, columns, values, nodes, heights)
+		backwardPortable(x, columns, values, nodes, heights, paired)
 	}
 }
 
 //go:noescape
-func assembleAVX2(work, kappa []float64, kinds [][2]float64, entries []Entry)
+func assembleAVX2(work, kappa []float64, kinds [][2]float64, entries []Entry, paired bool)
 
 //go:noescape
-func assembleAVX512(work, kappa []float64, kinds [][2]float64, entries []Entry)
+func assembleAVX512(work, kappa []float64, kinds [][2]float64, entries []Entry, paired bool)
 
-func (k Kernels) assemble(work, kappa []float64, kinds [][2]float64, entries []Entry) {
+func (k Kernels) assemble(work, kappa []float64, kinds [][2]float64, entries []Entry, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		assembleAVX2(work, kappa, kinds, entries)
+		assembleAVX2(work, kappa, kinds, entries, paired)
 	case cpu.AVX512:
-		assembleAVX512(work, kappa, kinds, entries)
+		assembleAVX512(work, kappa, kinds, entries, paired)
 	default:
-		assemblePortable(work, kappa, kinds, entries)
+		assemblePortable(work, kappa, kinds, entries, paired)
 	}
 }
 
 //go:noescape
-func updateAVX2(work, values []float64, nodes []int32, updates []Update)
+func updateAVX2(work, values []float64, nodes []int32, updates []Update, paired bool)
 
 //go:noescape
-func updateAVX512(work, values []float64, nodes []int32, updates []Update)
+func updateAVX512(work, values []float64, nodes []int32, updates []Update, paired bool)
 
-func (k Kernels) update(work, values []float64, nodes []int32, updates []Update) {
+func (k Kernels) update(work, values []float64, nodes []int32, updates []Update, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		updateAVX2(work, values, nodes, updates)
+		updateAVX2(work, values, nodes, updates, paired)
 	case cpu.AVX512:
-		updateAVX512(work, values, nodes, updates)
+		updateAVX512(work, values, nodes, updates, paired)
 	default:
-		updatePortable(work, values, nodes, updates)
+		updatePortable(work, values, nodes, updates, paired)
 	}
 }
 
 //go:noescape
-func eliminateAVX2(values, work []float64, nodes []int32)
+func eliminateAVX2(values, work []float64, nodes []int32, paired bool)
 
 //go:noescape
-func eliminateAVX512(values, work []float64, nodes []int32)
+func eliminateAVX512(values, work []float64, nodes []int32, paired bool)
 
-func (k Kernels) eliminate(values, work []float64, nodes []int32) {
+func (k Kernels) eliminate(values, work []float64, nodes []int32, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		eliminateAVX2(values, work, nodes)
+		eliminateAVX2(values, work, nodes, paired)
 	case cpu.AVX512:
-		eliminateAVX512(values, work, nodes)
+		eliminateAVX512(values, work, nodes, paired)
 	default:
-		eliminatePortable(values, work, nodes)
+		eliminatePortable(values, work, nodes, paired)
 	}
 }
 
 //go:noescape
-func massAVX2(dst, left, centre, right []float64, columns int, weights *[3]float64)
+func massAVX2(dst, left, centre, right []float64, columns int, weights *[3]float64, paired bool)
 
 //go:noescape
-func massAVX512(dst, left, centre, right []float64, columns int, weights *[3]float64)
+func massAVX512(dst, left, centre, right []float64, columns int, weights *[3]float64, paired bool)
 
-func (k Kernels) mass(dst, left, centre, right []float64, columns int, weights *[3]float64) {
+func (k Kernels) mass(dst, left, centre, right []float64, columns int, weights *[3]float64, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		massAVX2(dst, left, centre, right, columns, weights)
+		massAVX2(dst, left, centre, right, columns, weights, paired)
 	case cpu.AVX512:
-		massAVX512(dst, left, centre, right, columns, weights)
+		massAVX512(dst, left, centre, right, columns, weights, paired)
 	default:
-		massPortable(dst, left, centre, right, columns, weights)
+		massPortable(dst, left, centre, right, columns, weights, paired)
 	}
 }
 
 //go:noescape
-func recurAVX2(z, last, beforeLast []float64)
+func recurAVX2(z, last, beforeLast []float64, paired bool)
 
 //go:noescape
-func recurAVX512(z, last, beforeLast []float64)
+func recurAVX512(z, last, beforeLast []float64, paired bool)
 
-func (k Kernels) recur(z, last, beforeLast []float64) {
+func (k Kernels) recur(z, last, beforeLast []float64, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		recurAVX2(z, last, beforeLast)
+		recurAVX2(z, last, beforeLast, paired)
 	case cpu.AVX512:
-		recurAVX512(z, last, beforeLast)
+		recurAVX512(z, last, beforeLast, paired)
 	default:
-		recurPortable(z, last, beforeLast)
+		recurPortable(z, last, beforeLast, paired)
 	}
 }
 
 //go:noescape
-func fluxAVX2(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64)
+func addAVX2(dst, x []float64, paired bool)
 
 //go:noescape
-func fluxAVX512(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64)
+func addAVX512(dst, x []float64, paired bool)
 
-func (k Kernels) flux(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64) {
+func (k Kernels) add(dst, x []float64, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		fluxAVX2(dst, stride, left, right, kappa, stiffness)
+		addAVX2(dst, x, paired)
 	case cpu.AVX512:
-		fluxAVX512(dst, stride, left, right, kappa, stiffness)
+		addAVX512(dst, x, paired)
 	default:
-		fluxPortable(dst, stride, left, right, kappa, stiffness)
+		addPortable(dst, x, paired)
 	}
 }
 
 //go:noescape
-func convolveAVX2(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int)
+func fluxAVX2(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64, paired bool)
 
 //go:noescape
-func convolveAVX512(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int)
+func fluxAVX512(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64, paired bool)
 
-func (k Kernels) convolve(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int) {
+func (k Kernels) flux(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		convolveAVX2(dst, dstStride, left, right, stride, columns, flux, terms, elements)
+		fluxAVX2(dst, stride, left, right, kappa, stiffness, paired)
 	case cpu.AVX512:
-		convolveAVX512(dst, dstStride, left, right, stride, columns, flux, terms, elements)
+		fluxAVX512(dst, stride, left, right, kappa, stiffness, paired)
 	default:
-		convolvePortable(dst, dstStride, left, right, stride, columns, flux, terms, elements)
+		fluxPortable(dst, stride, left, right, kappa, stiffness, paired)
 	}
 }
 
 //go:noescape
-func interleaveAVX2(dst, src []float64, stride int)
+func convolveAVX2(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int, paired bool)
 
 //go:noescape
-func interleaveAVX512(dst, src []float64, stride int)
+func convolveAVX512(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int, paired bool)
 
-func (k Kernels) interleave(dst, src []float64, stride int) {
+func (k Kernels) convolve(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int, paired bool) {
 	switch k.Level {
 	case cpu.AVX2:
-		interleaveAVX2(dst, src, stride)
+		convolveAVX2(dst, dstStride, left, right, stride, columns, flux, terms, elements, paired)
 	case cpu.AVX512:
-		interleaveAVX512(dst, src, stride)
+		convolveAVX512(dst, dstStride, left, right, stride, columns, flux, terms, elements, paired)
 	default:
-		interleavePortable(dst, src, stride)
+		convolvePortable(dst, dstStride, left, right, stride, columns, flux, terms, elements, paired)
+	}
+}
+
+//go:noescape
+func contractAVX2(sums []float64, sumStride int, a, b []float64, stride, rows, n int, paired bool)
+
+//go:noescape
+func contractAVX512(sums []float64, sumStride int, a, b []float64, stride, rows, n int, paired bool)
+
+func (k Kernels) contract(sums []float64, sumStride int, a, b []float64, stride, rows, n int, paired bool) {
+	switch k.Level {
+	case cpu.AVX2:
+		contractAVX2(sums, sumStride, a, b, stride, rows, n, paired)
+	case cpu.AVX512:
+		contractAVX512(sums, sumStride, a, b, stride, rows, n, paired)
+	default:
+		contractPortable(sums, sumStride, a, b, stride, rows, n, paired)
+	}
+}
+
+//go:noescape
+func mulAddAVX2(m, n, inner int, alpha float64, a []float64, lda int, b, c []float64, stride int, paired bool)
+
+//go:noescape
+func mulAddAVX512(m, n, inner int, alpha float64, a []float64, lda int, b, c []float64, stride int, paired bool)
+
+func (k Kernels) mulAdd(m, n, inner int, alpha float64, a []float64, lda int, b, c []float64, stride int, paired bool) {
+	switch k.Level {
+	case cpu.AVX2:
+		mulAddAVX2(m, n, inner, alpha, a, lda, b, c, stride, paired)
+	case cpu.AVX512:
+		mulAddAVX512(m, n, inner, alpha, a, lda, b, c, stride, paired)
+	default:
+		mulAddPortable(m, n, inner, alpha, a, lda, b, c, stride, paired)
+	}
+}
+
+//go:noescape
+func invertAVX2(a *[16]float64, paired bool)
+
+//go:noescape
+func invertAVX512(a *[16]float64, paired bool)
+
+func (k Kernels) invert(a *[16]float64, paired bool) {
+	switch k.Level {
+	case cpu.AVX2:
+		invertAVX2(a, paired)
+	case cpu.AVX512:
+		invertAVX512(a, paired)
+	default:
+		invertPortable(a, paired)
+	}
+}
+
+//go:noescape
+func pairAVX2(dst, x []float64)
+
+//go:noescape
+func pairAVX512(dst, x []float64)
+
+func (k Kernels) pair(dst, x []float64) {
+	switch k.Level {
+	case cpu.AVX2:
+		pairAVX2(dst, x)
+	case cpu.AVX512:
+		pairAVX512(dst, x)
+	default:
+		pairPortable(dst, x)
+	}
+}
+
+//go:noescape
+func transposeAVX2(dst []float64, dstStride int, src []float64, srcStride, rows, columns int)
+
+//go:noescape
+func transposeAVX512(dst []float64, dstStride int, src []float64, srcStride, rows, columns int)
+
+func (k Kernels) transpose(dst []float64, dstStride int, src []float64, srcStride, rows, columns int) {
+	switch k.Level {
+	case cpu.AVX2:
+		transposeAVX2(dst, dstStride, src, srcStride, rows, columns)
+	case cpu.AVX512:
+		transposeAVX512(dst, dstStride, src, srcStride, rows, columns)
+	default:
+		transposePortable(dst, dstStride, src, srcStride, rows, columns)
 	}
 }
 

@@ -4,21 +4,414 @@
 
 #include "textflag.h"
 
-// func forwardAVX2(x []float64, columns int, values []float64, nodes []int32, heights []int32)
+// func forwardAVX2(x []float64, columns int, values []float64, nodes []int32, heights []int32, paired bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·forwardAVX2(SB), NOSPLIT, $0-104
-	MOVQ  columns+24(FP), AX
-	CMPQ  AX, $+4
-	JL    skip2
+TEXT ·forwardAVX2(SB), NOSPLIT, $0-105
+	MOVBQZX paired+104(FP), AX
+	CMPQ    AX, $+1
+	JL      skip2
+	MOVQ    columns+24(FP), AX
+	CMPQ    AX, $+4
+	JL      skip4
+	MOVQ    x_base+0(FP), AX
+	MOVQ    nodes_base+56(FP), CX
+	MOVQ    values_base+32(FP), DX
+	MOVQ    heights_base+80(FP), BX
+	MOVQ    heights_len+88(FP), SI
+	TESTQ   SI, SI
+	JLE     done6
+
+loop5:
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000080, DI, DI
+	ADDQ        AX, DI
+	VMOVUPD     (DI), Y0
+	VMOVUPD     32(DI), Y1
+	VMOVUPD     64(DI), Y2
+	VMOVUPD     96(DI), Y3
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000080, R8, R8
+	ADDQ        AX, R8
+	VMOVUPD     (R8), Y4
+	VMOVUPD     32(R8), Y5
+	VMOVUPD     64(R8), Y6
+	VMOVUPD     96(R8), Y7
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000080, R9, R9
+	ADDQ        AX, R9
+	VMOVUPD     (R9), Y8
+	VMOVUPD     32(R9), Y9
+	VMOVUPD     64(R9), Y10
+	VMOVUPD     96(R9), Y11
+	VMOVUPD     160(DX), Y12
+	VMULPS      Y12, Y8, Y8
+	VMULPS      Y12, Y9, Y9
+	VMULPS      Y12, Y10, Y10
+	VMULPS      Y12, Y11, Y11
+	VMOVUPD     96(DX), Y12
+	VFMADD231PS Y12, Y0, Y8
+	VFMADD231PS Y12, Y1, Y9
+	VFMADD231PS Y12, Y2, Y10
+	VFMADD231PS Y12, Y3, Y11
+	VMOVUPD     128(DX), Y12
+	VFMADD231PS Y12, Y4, Y8
+	VFMADD231PS Y12, Y5, Y9
+	VFMADD231PS Y12, Y6, Y10
+	VFMADD231PS Y12, Y7, Y11
+	VMOVUPD     64(DX), Y12
+	VMULPS      Y12, Y4, Y4
+	VMULPS      Y12, Y5, Y5
+	VMULPS      Y12, Y6, Y6
+	VMULPS      Y12, Y7, Y7
+	VMOVUPD     32(DX), Y12
+	VFMADD231PS Y12, Y0, Y4
+	VFMADD231PS Y12, Y1, Y5
+	VFMADD231PS Y12, Y2, Y6
+	VFMADD231PS Y12, Y3, Y7
+	VMOVUPD     (DX), Y12
+	VMULPS      Y12, Y0, Y0
+	VMULPS      Y12, Y1, Y1
+	VMULPS      Y12, Y2, Y2
+	VMULPS      Y12, Y3, Y3
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, 32(DI)
+	VMOVUPD     Y2, 64(DI)
+	VMOVUPD     Y3, 96(DI)
+	VMOVUPD     Y4, (R8)
+	VMOVUPD     Y5, 32(R8)
+	VMOVUPD     Y6, 64(R8)
+	VMOVUPD     Y7, 96(R8)
+	VMOVUPD     Y8, (R9)
+	VMOVUPD     Y9, 32(R9)
+	VMOVUPD     Y10, 64(R9)
+	VMOVUPD     Y11, 96(R9)
+	ADDQ        $+192, DX
+	ADDQ        $+12, CX
+	MOVLQSX     (BX), DI
+	TESTQ       DI, DI
+	JLE         done8
+
+loop7:
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000080, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y12
+	VMOVUPD      32(DX), Y13
+	VMOVUPD      64(DX), Y14
+	VMOVUPD      (R8), Y15
+	VFNMADD231PS Y12, Y0, Y15
+	VFNMADD231PS Y13, Y4, Y15
+	VFNMADD231PS Y14, Y8, Y15
+	VMOVUPD      Y15, (R8)
+	VMOVUPD      32(R8), Y15
+	VFNMADD231PS Y12, Y1, Y15
+	VFNMADD231PS Y13, Y5, Y15
+	VFNMADD231PS Y14, Y9, Y15
+	VMOVUPD      Y15, 32(R8)
+	VMOVUPD      64(R8), Y15
+	VFNMADD231PS Y12, Y2, Y15
+	VFNMADD231PS Y13, Y6, Y15
+	VFNMADD231PS Y14, Y10, Y15
+	VMOVUPD      Y15, 64(R8)
+	VMOVUPD      96(R8), Y15
+	VFNMADD231PS Y12, Y3, Y15
+	VFNMADD231PS Y13, Y7, Y15
+	VFNMADD231PS Y14, Y11, Y15
+	VMOVUPD      Y15, 96(R8)
+	ADDQ         $+96, DX
+	ADDQ         $+4, CX
+	SUBQ         $0x00000001, DI
+	JG           loop7
+
+done8:
+	ADDQ $0x04, BX
+	SUBQ $0x00000001, SI
+	JG   loop5
+
+done6:
+	JMP done3
+
+skip4:
+	CMPQ  AX, $+3
+	JL    skip9
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  values_base+32(FP), DX
 	MOVQ  heights_base+80(FP), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done4
+	JLE   done11
 
-loop3:
+loop10:
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000060, DI, DI
+	ADDQ        AX, DI
+	VMOVUPD     (DI), Y0
+	VMOVUPD     32(DI), Y1
+	VMOVUPD     64(DI), Y2
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000060, R8, R8
+	ADDQ        AX, R8
+	VMOVUPD     (R8), Y3
+	VMOVUPD     32(R8), Y4
+	VMOVUPD     64(R8), Y5
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000060, R9, R9
+	ADDQ        AX, R9
+	VMOVUPD     (R9), Y6
+	VMOVUPD     32(R9), Y7
+	VMOVUPD     64(R9), Y8
+	VMOVUPD     160(DX), Y9
+	VMULPS      Y9, Y6, Y6
+	VMULPS      Y9, Y7, Y7
+	VMULPS      Y9, Y8, Y8
+	VMOVUPD     96(DX), Y9
+	VFMADD231PS Y9, Y0, Y6
+	VFMADD231PS Y9, Y1, Y7
+	VFMADD231PS Y9, Y2, Y8
+	VMOVUPD     128(DX), Y9
+	VFMADD231PS Y9, Y3, Y6
+	VFMADD231PS Y9, Y4, Y7
+	VFMADD231PS Y9, Y5, Y8
+	VMOVUPD     64(DX), Y9
+	VMULPS      Y9, Y3, Y3
+	VMULPS      Y9, Y4, Y4
+	VMULPS      Y9, Y5, Y5
+	VMOVUPD     32(DX), Y9
+	VFMADD231PS Y9, Y0, Y3
+	VFMADD231PS Y9, Y1, Y4
+	VFMADD231PS Y9, Y2, Y5
+	VMOVUPD     (DX), Y9
+	VMULPS      Y9, Y0, Y0
+	VMULPS      Y9, Y1, Y1
+	VMULPS      Y9, Y2, Y2
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, 32(DI)
+	VMOVUPD     Y2, 64(DI)
+	VMOVUPD     Y3, (R8)
+	VMOVUPD     Y4, 32(R8)
+	VMOVUPD     Y5, 64(R8)
+	VMOVUPD     Y6, (R9)
+	VMOVUPD     Y7, 32(R9)
+	VMOVUPD     Y8, 64(R9)
+	ADDQ        $+192, DX
+	ADDQ        $+12, CX
+	MOVLQSX     (BX), DI
+	TESTQ       DI, DI
+	JLE         done13
+
+loop12:
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000060, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y9
+	VMOVUPD      32(DX), Y10
+	VMOVUPD      64(DX), Y11
+	VMOVUPD      (R8), Y12
+	VFNMADD231PS Y9, Y0, Y12
+	VFNMADD231PS Y10, Y3, Y12
+	VFNMADD231PS Y11, Y6, Y12
+	VMOVUPD      Y12, (R8)
+	VMOVUPD      32(R8), Y12
+	VFNMADD231PS Y9, Y1, Y12
+	VFNMADD231PS Y10, Y4, Y12
+	VFNMADD231PS Y11, Y7, Y12
+	VMOVUPD      Y12, 32(R8)
+	VMOVUPD      64(R8), Y12
+	VFNMADD231PS Y9, Y2, Y12
+	VFNMADD231PS Y10, Y5, Y12
+	VFNMADD231PS Y11, Y8, Y12
+	VMOVUPD      Y12, 64(R8)
+	ADDQ         $+96, DX
+	ADDQ         $+4, CX
+	SUBQ         $0x00000001, DI
+	JG           loop12
+
+done13:
+	ADDQ $0x04, BX
+	SUBQ $0x00000001, SI
+	JG   loop10
+
+done11:
+	JMP done3
+
+skip9:
+	CMPQ  AX, $+2
+	JL    skip14
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done16
+
+loop15:
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000040, DI, DI
+	ADDQ        AX, DI
+	VMOVUPD     (DI), Y0
+	VMOVUPD     32(DI), Y1
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000040, R8, R8
+	ADDQ        AX, R8
+	VMOVUPD     (R8), Y2
+	VMOVUPD     32(R8), Y3
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000040, R9, R9
+	ADDQ        AX, R9
+	VMOVUPD     (R9), Y4
+	VMOVUPD     32(R9), Y5
+	VMOVUPD     160(DX), Y6
+	VMULPS      Y6, Y4, Y4
+	VMULPS      Y6, Y5, Y5
+	VMOVUPD     96(DX), Y6
+	VFMADD231PS Y6, Y0, Y4
+	VFMADD231PS Y6, Y1, Y5
+	VMOVUPD     128(DX), Y6
+	VFMADD231PS Y6, Y2, Y4
+	VFMADD231PS Y6, Y3, Y5
+	VMOVUPD     64(DX), Y6
+	VMULPS      Y6, Y2, Y2
+	VMULPS      Y6, Y3, Y3
+	VMOVUPD     32(DX), Y6
+	VFMADD231PS Y6, Y0, Y2
+	VFMADD231PS Y6, Y1, Y3
+	VMOVUPD     (DX), Y6
+	VMULPS      Y6, Y0, Y0
+	VMULPS      Y6, Y1, Y1
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, 32(DI)
+	VMOVUPD     Y2, (R8)
+	VMOVUPD     Y3, 32(R8)
+	VMOVUPD     Y4, (R9)
+	VMOVUPD     Y5, 32(R9)
+	ADDQ        $+192, DX
+	ADDQ        $+12, CX
+	MOVLQSX     (BX), DI
+	TESTQ       DI, DI
+	JLE         done18
+
+loop17:
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000040, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y6
+	VMOVUPD      32(DX), Y7
+	VMOVUPD      64(DX), Y8
+	VMOVUPD      (R8), Y9
+	VFNMADD231PS Y6, Y0, Y9
+	VFNMADD231PS Y7, Y2, Y9
+	VFNMADD231PS Y8, Y4, Y9
+	VMOVUPD      Y9, (R8)
+	VMOVUPD      32(R8), Y9
+	VFNMADD231PS Y6, Y1, Y9
+	VFNMADD231PS Y7, Y3, Y9
+	VFNMADD231PS Y8, Y5, Y9
+	VMOVUPD      Y9, 32(R8)
+	ADDQ         $+96, DX
+	ADDQ         $+4, CX
+	SUBQ         $0x00000001, DI
+	JG           loop17
+
+done18:
+	ADDQ $0x04, BX
+	SUBQ $0x00000001, SI
+	JG   loop15
+
+done16:
+	JMP done3
+
+skip14:
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done20
+
+loop19:
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000020, DI, DI
+	ADDQ        AX, DI
+	VMOVUPD     (DI), Y0
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000020, R8, R8
+	ADDQ        AX, R8
+	VMOVUPD     (R8), Y1
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000020, R9, R9
+	ADDQ        AX, R9
+	VMOVUPD     (R9), Y2
+	VMOVUPD     160(DX), Y3
+	VMULPS      Y3, Y2, Y2
+	VMOVUPD     96(DX), Y3
+	VFMADD231PS Y3, Y0, Y2
+	VMOVUPD     128(DX), Y3
+	VFMADD231PS Y3, Y1, Y2
+	VMOVUPD     64(DX), Y3
+	VMULPS      Y3, Y1, Y1
+	VMOVUPD     32(DX), Y3
+	VFMADD231PS Y3, Y0, Y1
+	VMOVUPD     (DX), Y3
+	VMULPS      Y3, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, (R9)
+	ADDQ        $+192, DX
+	ADDQ        $+12, CX
+	MOVLQSX     (BX), DI
+	TESTQ       DI, DI
+	JLE         done22
+
+loop21:
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000020, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y3
+	VMOVUPD      32(DX), Y4
+	VMOVUPD      64(DX), Y5
+	VMOVUPD      (R8), Y6
+	VFNMADD231PS Y3, Y0, Y6
+	VFNMADD231PS Y4, Y1, Y6
+	VFNMADD231PS Y5, Y2, Y6
+	VMOVUPD      Y6, (R8)
+	ADDQ         $+96, DX
+	ADDQ         $+4, CX
+	SUBQ         $0x00000001, DI
+	JG           loop21
+
+done22:
+	ADDQ $0x04, BX
+	SUBQ $0x00000001, SI
+	JG   loop19
+
+done20:
+done3:
+	JMP done1
+
+skip2:
+	MOVQ  columns+24(FP), AX
+	CMPQ  AX, $+4
+	JL    skip24
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done26
+
+loop25:
 	MOVLQSX     (CX), DI
 	IMUL3Q      $0x00000080, DI, DI
 	ADDQ        AX, DI
@@ -86,9 +479,9 @@ loop3:
 	ADDQ        $+12, CX
 	MOVLQSX     (BX), DI
 	TESTQ       DI, DI
-	JLE         done6
+	JLE         done28
 
-loop5:
+loop27:
 	PREFETCHT0   1024(DX)
 	PREFETCHT0   1088(DX)
 	MOVLQSX      (CX), R8
@@ -120,28 +513,28 @@ loop5:
 	ADDQ         $+96, DX
 	ADDQ         $+4, CX
 	SUBQ         $0x00000001, DI
-	JG           loop5
+	JG           loop27
 
-done6:
+done28:
 	ADDQ $0x04, BX
 	SUBQ $0x00000001, SI
-	JG   loop3
+	JG   loop25
 
-done4:
-	JMP done1
+done26:
+	JMP done23
 
-skip2:
+skip24:
 	CMPQ  AX, $+3
-	JL    skip7
+	JL    skip29
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  values_base+32(FP), DX
 	MOVQ  heights_base+80(FP), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done9
+	JLE   done31
 
-loop8:
+loop30:
 	MOVLQSX     (CX), DI
 	IMUL3Q      $0x00000060, DI, DI
 	ADDQ        AX, DI
@@ -197,9 +590,9 @@ loop8:
 	ADDQ        $+12, CX
 	MOVLQSX     (BX), DI
 	TESTQ       DI, DI
-	JLE         done11
+	JLE         done33
 
-loop10:
+loop32:
 	PREFETCHT0   1024(DX)
 	PREFETCHT0   1088(DX)
 	MOVLQSX      (CX), R8
@@ -226,28 +619,28 @@ loop10:
 	ADDQ         $+96, DX
 	ADDQ         $+4, CX
 	SUBQ         $0x00000001, DI
-	JG           loop10
+	JG           loop32
 
-done11:
+done33:
 	ADDQ $0x04, BX
 	SUBQ $0x00000001, SI
-	JG   loop8
+	JG   loop30
 
-done9:
-	JMP done1
+done31:
+	JMP done23
 
-skip7:
+skip29:
 	CMPQ  AX, $+2
-	JL    skip12
+	JL    skip34
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  values_base+32(FP), DX
 	MOVQ  heights_base+80(FP), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done14
+	JLE   done36
 
-loop13:
+loop35:
 	MOVLQSX     (CX), DI
 	IMUL3Q      $0x00000040, DI, DI
 	ADDQ        AX, DI
@@ -291,9 +684,9 @@ loop13:
 	ADDQ        $+12, CX
 	MOVLQSX     (BX), DI
 	TESTQ       DI, DI
-	JLE         done16
+	JLE         done38
 
-loop15:
+loop37:
 	PREFETCHT0   1024(DX)
 	PREFETCHT0   1088(DX)
 	MOVLQSX      (CX), R8
@@ -315,26 +708,26 @@ loop15:
 	ADDQ         $+96, DX
 	ADDQ         $+4, CX
 	SUBQ         $0x00000001, DI
-	JG           loop15
+	JG           loop37
 
-done16:
+done38:
 	ADDQ $0x04, BX
 	SUBQ $0x00000001, SI
-	JG   loop13
+	JG   loop35
 
-done14:
-	JMP done1
+done36:
+	JMP done23
 
-skip12:
+skip34:
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  values_base+32(FP), DX
 	MOVQ  heights_base+80(FP), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done18
+	JLE   done40
 
-loop17:
+loop39:
 	MOVLQSX     (CX), DI
 	IMUL3Q      $0x00000020, DI, DI
 	ADDQ        AX, DI
@@ -366,9 +759,9 @@ loop17:
 	ADDQ        $+12, CX
 	MOVLQSX     (BX), DI
 	TESTQ       DI, DI
-	JLE         done20
+	JLE         done42
 
-loop19:
+loop41:
 	PREFETCHT0   1024(DX)
 	PREFETCHT0   1088(DX)
 	MOVLQSX      (CX), R8
@@ -385,33 +778,431 @@ loop19:
 	ADDQ         $+96, DX
 	ADDQ         $+4, CX
 	SUBQ         $0x00000001, DI
-	JG           loop19
+	JG           loop41
 
-done20:
+done42:
 	ADDQ $0x04, BX
 	SUBQ $0x00000001, SI
-	JG   loop17
+	JG   loop39
 
-done18:
+done40:
+done23:
 done1:
 	VZEROUPPER
 	RET
 
-// func forwardAVX512(x []float64, columns int, values []float64, nodes []int32, heights []int32)
+// func forwardAVX512(x []float64, columns int, values []float64, nodes []int32, heights []int32, paired bool)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·forwardAVX512(SB), NOSPLIT, $0-104
-	MOVQ  columns+24(FP), AX
-	CMPQ  AX, $+4
-	JL    skip22
+TEXT ·forwardAVX512(SB), NOSPLIT, $0-105
+	MOVBQZX paired+104(FP), AX
+	CMPQ    AX, $+1
+	JL      skip44
+	MOVQ    columns+24(FP), AX
+	CMPQ    AX, $+4
+	JL      skip46
+	MOVQ    x_base+0(FP), AX
+	MOVQ    nodes_base+56(FP), CX
+	MOVQ    values_base+32(FP), DX
+	MOVQ    heights_base+80(FP), BX
+	MOVQ    heights_len+88(FP), SI
+	TESTQ   SI, SI
+	JLE     done48
+
+loop47:
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000100, DI, DI
+	ADDQ        AX, DI
+	VMOVUPD     (DI), Z0
+	VMOVUPD     64(DI), Z1
+	VMOVUPD     128(DI), Z2
+	VMOVUPD     192(DI), Z3
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000100, R8, R8
+	ADDQ        AX, R8
+	VMOVUPD     (R8), Z4
+	VMOVUPD     64(R8), Z5
+	VMOVUPD     128(R8), Z6
+	VMOVUPD     192(R8), Z7
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000100, R9, R9
+	ADDQ        AX, R9
+	VMOVUPD     (R9), Z8
+	VMOVUPD     64(R9), Z9
+	VMOVUPD     128(R9), Z10
+	VMOVUPD     192(R9), Z11
+	VMOVUPD     320(DX), Z12
+	VMULPS      Z12, Z8, Z8
+	VMULPS      Z12, Z9, Z9
+	VMULPS      Z12, Z10, Z10
+	VMULPS      Z12, Z11, Z11
+	VMOVUPD     192(DX), Z12
+	VFMADD231PS Z12, Z0, Z8
+	VFMADD231PS Z12, Z1, Z9
+	VFMADD231PS Z12, Z2, Z10
+	VFMADD231PS Z12, Z3, Z11
+	VMOVUPD     256(DX), Z12
+	VFMADD231PS Z12, Z4, Z8
+	VFMADD231PS Z12, Z5, Z9
+	VFMADD231PS Z12, Z6, Z10
+	VFMADD231PS Z12, Z7, Z11
+	VMOVUPD     128(DX), Z12
+	VMULPS      Z12, Z4, Z4
+	VMULPS      Z12, Z5, Z5
+	VMULPS      Z12, Z6, Z6
+	VMULPS      Z12, Z7, Z7
+	VMOVUPD     64(DX), Z12
+	VFMADD231PS Z12, Z0, Z4
+	VFMADD231PS Z12, Z1, Z5
+	VFMADD231PS Z12, Z2, Z6
+	VFMADD231PS Z12, Z3, Z7
+	VMOVUPD     (DX), Z12
+	VMULPS      Z12, Z0, Z0
+	VMULPS      Z12, Z1, Z1
+	VMULPS      Z12, Z2, Z2
+	VMULPS      Z12, Z3, Z3
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, 64(DI)
+	VMOVUPD     Z2, 128(DI)
+	VMOVUPD     Z3, 192(DI)
+	VMOVUPD     Z4, (R8)
+	VMOVUPD     Z5, 64(R8)
+	VMOVUPD     Z6, 128(R8)
+	VMOVUPD     Z7, 192(R8)
+	VMOVUPD     Z8, (R9)
+	VMOVUPD     Z9, 64(R9)
+	VMOVUPD     Z10, 128(R9)
+	VMOVUPD     Z11, 192(R9)
+	ADDQ        $+384, DX
+	ADDQ        $+12, CX
+	MOVLQSX     (BX), DI
+	TESTQ       DI, DI
+	JLE         done50
+
+loop49:
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	PREFETCHT0   1152(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000100, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z12
+	VMOVUPD      64(DX), Z13
+	VMOVUPD      128(DX), Z14
+	VMOVUPD      (R8), Z15
+	VFNMADD231PS Z12, Z0, Z15
+	VFNMADD231PS Z13, Z4, Z15
+	VFNMADD231PS Z14, Z8, Z15
+	VMOVUPD      Z15, (R8)
+	VMOVUPD      64(R8), Z15
+	VFNMADD231PS Z12, Z1, Z15
+	VFNMADD231PS Z13, Z5, Z15
+	VFNMADD231PS Z14, Z9, Z15
+	VMOVUPD      Z15, 64(R8)
+	VMOVUPD      128(R8), Z15
+	VFNMADD231PS Z12, Z2, Z15
+	VFNMADD231PS Z13, Z6, Z15
+	VFNMADD231PS Z14, Z10, Z15
+	VMOVUPD      Z15, 128(R8)
+	VMOVUPD      192(R8), Z15
+	VFNMADD231PS Z12, Z3, Z15
+	VFNMADD231PS Z13, Z7, Z15
+	VFNMADD231PS Z14, Z11, Z15
+	VMOVUPD      Z15, 192(R8)
+	ADDQ         $+192, DX
+	ADDQ         $+4, CX
+	SUBQ         $0x00000001, DI
+	JG           loop49
+
+done50:
+	ADDQ $0x04, BX
+	SUBQ $0x00000001, SI
+	JG   loop47
+
+done48:
+	JMP done45
+
+skip46:
+	CMPQ  AX, $+3
+	JL    skip51
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  values_base+32(FP), DX
 	MOVQ  heights_base+80(FP), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done24
+	JLE   done53
 
-loop23:
+loop52:
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x000000c0, DI, DI
+	ADDQ        AX, DI
+	VMOVUPD     (DI), Z0
+	VMOVUPD     64(DI), Z1
+	VMOVUPD     128(DI), Z2
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x000000c0, R8, R8
+	ADDQ        AX, R8
+	VMOVUPD     (R8), Z3
+	VMOVUPD     64(R8), Z4
+	VMOVUPD     128(R8), Z5
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x000000c0, R9, R9
+	ADDQ        AX, R9
+	VMOVUPD     (R9), Z6
+	VMOVUPD     64(R9), Z7
+	VMOVUPD     128(R9), Z8
+	VMOVUPD     320(DX), Z9
+	VMULPS      Z9, Z6, Z6
+	VMULPS      Z9, Z7, Z7
+	VMULPS      Z9, Z8, Z8
+	VMOVUPD     192(DX), Z9
+	VFMADD231PS Z9, Z0, Z6
+	VFMADD231PS Z9, Z1, Z7
+	VFMADD231PS Z9, Z2, Z8
+	VMOVUPD     256(DX), Z9
+	VFMADD231PS Z9, Z3, Z6
+	VFMADD231PS Z9, Z4, Z7
+	VFMADD231PS Z9, Z5, Z8
+	VMOVUPD     128(DX), Z9
+	VMULPS      Z9, Z3, Z3
+	VMULPS      Z9, Z4, Z4
+	VMULPS      Z9, Z5, Z5
+	VMOVUPD     64(DX), Z9
+	VFMADD231PS Z9, Z0, Z3
+	VFMADD231PS Z9, Z1, Z4
+	VFMADD231PS Z9, Z2, Z5
+	VMOVUPD     (DX), Z9
+	VMULPS      Z9, Z0, Z0
+	VMULPS      Z9, Z1, Z1
+	VMULPS      Z9, Z2, Z2
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, 64(DI)
+	VMOVUPD     Z2, 128(DI)
+	VMOVUPD     Z3, (R8)
+	VMOVUPD     Z4, 64(R8)
+	VMOVUPD     Z5, 128(R8)
+	VMOVUPD     Z6, (R9)
+	VMOVUPD     Z7, 64(R9)
+	VMOVUPD     Z8, 128(R9)
+	ADDQ        $+384, DX
+	ADDQ        $+12, CX
+	MOVLQSX     (BX), DI
+	TESTQ       DI, DI
+	JLE         done55
+
+loop54:
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	PREFETCHT0   1152(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x000000c0, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z9
+	VMOVUPD      64(DX), Z10
+	VMOVUPD      128(DX), Z11
+	VMOVUPD      (R8), Z12
+	VFNMADD231PS Z9, Z0, Z12
+	VFNMADD231PS Z10, Z3, Z12
+	VFNMADD231PS Z11, Z6, Z12
+	VMOVUPD      Z12, (R8)
+	VMOVUPD      64(R8), Z12
+	VFNMADD231PS Z9, Z1, Z12
+	VFNMADD231PS Z10, Z4, Z12
+	VFNMADD231PS Z11, Z7, Z12
+	VMOVUPD      Z12, 64(R8)
+	VMOVUPD      128(R8), Z12
+	VFNMADD231PS Z9, Z2, Z12
+	VFNMADD231PS Z10, Z5, Z12
+	VFNMADD231PS Z11, Z8, Z12
+	VMOVUPD      Z12, 128(R8)
+	ADDQ         $+192, DX
+	ADDQ         $+4, CX
+	SUBQ         $0x00000001, DI
+	JG           loop54
+
+done55:
+	ADDQ $0x04, BX
+	SUBQ $0x00000001, SI
+	JG   loop52
+
+done53:
+	JMP done45
+
+skip51:
+	CMPQ  AX, $+2
+	JL    skip56
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done58
+
+loop57:
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000080, DI, DI
+	ADDQ        AX, DI
+	VMOVUPD     (DI), Z0
+	VMOVUPD     64(DI), Z1
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000080, R8, R8
+	ADDQ        AX, R8
+	VMOVUPD     (R8), Z2
+	VMOVUPD     64(R8), Z3
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000080, R9, R9
+	ADDQ        AX, R9
+	VMOVUPD     (R9), Z4
+	VMOVUPD     64(R9), Z5
+	VMOVUPD     320(DX), Z6
+	VMULPS      Z6, Z4, Z4
+	VMULPS      Z6, Z5, Z5
+	VMOVUPD     192(DX), Z6
+	VFMADD231PS Z6, Z0, Z4
+	VFMADD231PS Z6, Z1, Z5
+	VMOVUPD     256(DX), Z6
+	VFMADD231PS Z6, Z2, Z4
+	VFMADD231PS Z6, Z3, Z5
+	VMOVUPD     128(DX), Z6
+	VMULPS      Z6, Z2, Z2
+	VMULPS      Z6, Z3, Z3
+	VMOVUPD     64(DX), Z6
+	VFMADD231PS Z6, Z0, Z2
+	VFMADD231PS Z6, Z1, Z3
+	VMOVUPD     (DX), Z6
+	VMULPS      Z6, Z0, Z0
+	VMULPS      Z6, Z1, Z1
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, 64(DI)
+	VMOVUPD     Z2, (R8)
+	VMOVUPD     Z3, 64(R8)
+	VMOVUPD     Z4, (R9)
+	VMOVUPD     Z5, 64(R9)
+	ADDQ        $+384, DX
+	ADDQ        $+12, CX
+	MOVLQSX     (BX), DI
+	TESTQ       DI, DI
+	JLE         done60
+
+loop59:
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	PREFETCHT0   1152(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000080, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z6
+	VMOVUPD      64(DX), Z7
+	VMOVUPD      128(DX), Z8
+	VMOVUPD      (R8), Z9
+	VFNMADD231PS Z6, Z0, Z9
+	VFNMADD231PS Z7, Z2, Z9
+	VFNMADD231PS Z8, Z4, Z9
+	VMOVUPD      Z9, (R8)
+	VMOVUPD      64(R8), Z9
+	VFNMADD231PS Z6, Z1, Z9
+	VFNMADD231PS Z7, Z3, Z9
+	VFNMADD231PS Z8, Z5, Z9
+	VMOVUPD      Z9, 64(R8)
+	ADDQ         $+192, DX
+	ADDQ         $+4, CX
+	SUBQ         $0x00000001, DI
+	JG           loop59
+
+done60:
+	ADDQ $0x04, BX
+	SUBQ $0x00000001, SI
+	JG   loop57
+
+done58:
+	JMP done45
+
+skip56:
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done62
+
+loop61:
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000040, DI, DI
+	ADDQ        AX, DI
+	VMOVUPD     (DI), Z0
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000040, R8, R8
+	ADDQ        AX, R8
+	VMOVUPD     (R8), Z1
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000040, R9, R9
+	ADDQ        AX, R9
+	VMOVUPD     (R9), Z2
+	VMOVUPD     320(DX), Z3
+	VMULPS      Z3, Z2, Z2
+	VMOVUPD     192(DX), Z3
+	VFMADD231PS Z3, Z0, Z2
+	VMOVUPD     256(DX), Z3
+	VFMADD231PS Z3, Z1, Z2
+	VMOVUPD     128(DX), Z3
+	VMULPS      Z3, Z1, Z1
+	VMOVUPD     64(DX), Z3
+	VFMADD231PS Z3, Z0, Z1
+	VMOVUPD     (DX), Z3
+	VMULPS      Z3, Z0, Z0
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, (R8)
+	VMOVUPD     Z2, (R9)
+	ADDQ        $+384, DX
+	ADDQ        $+12, CX
+	MOVLQSX     (BX), DI
+	TESTQ       DI, DI
+	JLE         done64
+
+loop63:
+	PREFETCHT0   1024(DX)
+	PREFETCHT0   1088(DX)
+	PREFETCHT0   1152(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000040, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z3
+	VMOVUPD      64(DX), Z4
+	VMOVUPD      128(DX), Z5
+	VMOVUPD      (R8), Z6
+	VFNMADD231PS Z3, Z0, Z6
+	VFNMADD231PS Z4, Z1, Z6
+	VFNMADD231PS Z5, Z2, Z6
+	VMOVUPD      Z6, (R8)
+	ADDQ         $+192, DX
+	ADDQ         $+4, CX
+	SUBQ         $0x00000001, DI
+	JG           loop63
+
+done64:
+	ADDQ $0x04, BX
+	SUBQ $0x00000001, SI
+	JG   loop61
+
+done62:
+done45:
+	JMP done43
+
+skip44:
+	MOVQ  columns+24(FP), AX
+	CMPQ  AX, $+4
+	JL    skip66
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done68
+
+loop67:
 	MOVLQSX     (CX), DI
 	IMUL3Q      $0x00000100, DI, DI
 	ADDQ        AX, DI
@@ -479,9 +1270,9 @@ loop23:
 	ADDQ        $+12, CX
 	MOVLQSX     (BX), DI
 	TESTQ       DI, DI
-	JLE         done26
+	JLE         done70
 
-loop25:
+loop69:
 	PREFETCHT0   1024(DX)
 	PREFETCHT0   1088(DX)
 	PREFETCHT0   1152(DX)
@@ -514,28 +1305,28 @@ loop25:
 	ADDQ         $+192, DX
 	ADDQ         $+4, CX
 	SUBQ         $0x00000001, DI
-	JG           loop25
+	JG           loop69
 
-done26:
+done70:
 	ADDQ $0x04, BX
 	SUBQ $0x00000001, SI
-	JG   loop23
+	JG   loop67
 
-done24:
-	JMP done21
+done68:
+	JMP done65
 
-skip22:
+skip66:
 	CMPQ  AX, $+3
-	JL    skip27
+	JL    skip71
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  values_base+32(FP), DX
 	MOVQ  heights_base+80(FP), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done29
+	JLE   done73
 
-loop28:
+loop72:
 	MOVLQSX     (CX), DI
 	IMUL3Q      $0x000000c0, DI, DI
 	ADDQ        AX, DI
@@ -591,9 +1382,9 @@ loop28:
 	ADDQ        $+12, CX
 	MOVLQSX     (BX), DI
 	TESTQ       DI, DI
-	JLE         done31
+	JLE         done75
 
-loop30:
+loop74:
 	PREFETCHT0   1024(DX)
 	PREFETCHT0   1088(DX)
 	PREFETCHT0   1152(DX)
@@ -621,28 +1412,28 @@ loop30:
 	ADDQ         $+192, DX
 	ADDQ         $+4, CX
 	SUBQ         $0x00000001, DI
-	JG           loop30
+	JG           loop74
 
-done31:
+done75:
 	ADDQ $0x04, BX
 	SUBQ $0x00000001, SI
-	JG   loop28
+	JG   loop72
 
-done29:
-	JMP done21
+done73:
+	JMP done65
 
-skip27:
+skip71:
 	CMPQ  AX, $+2
-	JL    skip32
+	JL    skip76
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  values_base+32(FP), DX
 	MOVQ  heights_base+80(FP), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done34
+	JLE   done78
 
-loop33:
+loop77:
 	MOVLQSX     (CX), DI
 	IMUL3Q      $0x00000080, DI, DI
 	ADDQ        AX, DI
@@ -686,9 +1477,9 @@ loop33:
 	ADDQ        $+12, CX
 	MOVLQSX     (BX), DI
 	TESTQ       DI, DI
-	JLE         done36
+	JLE         done80
 
-loop35:
+loop79:
 	PREFETCHT0   1024(DX)
 	PREFETCHT0   1088(DX)
 	PREFETCHT0   1152(DX)
@@ -711,26 +1502,26 @@ loop35:
 	ADDQ         $+192, DX
 	ADDQ         $+4, CX
 	SUBQ         $0x00000001, DI
-	JG           loop35
+	JG           loop79
 
-done36:
+done80:
 	ADDQ $0x04, BX
 	SUBQ $0x00000001, SI
-	JG   loop33
+	JG   loop77
 
-done34:
-	JMP done21
+done78:
+	JMP done65
 
-skip32:
+skip76:
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  values_base+32(FP), DX
 	MOVQ  heights_base+80(FP), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done38
+	JLE   done82
 
-loop37:
+loop81:
 	MOVLQSX     (CX), DI
 	IMUL3Q      $0x00000040, DI, DI
 	ADDQ        AX, DI
@@ -762,9 +1553,9 @@ loop37:
 	ADDQ        $+12, CX
 	MOVLQSX     (BX), DI
 	TESTQ       DI, DI
-	JLE         done40
+	JLE         done84
 
-loop39:
+loop83:
 	PREFETCHT0   1024(DX)
 	PREFETCHT0   1088(DX)
 	PREFETCHT0   1152(DX)
@@ -782,39 +1573,43 @@ loop39:
 	ADDQ         $+192, DX
 	ADDQ         $+4, CX
 	SUBQ         $0x00000001, DI
-	JG           loop39
+	JG           loop83
 
-done40:
+done84:
 	ADDQ $0x04, BX
 	SUBQ $0x00000001, SI
-	JG   loop37
+	JG   loop81
 
-done38:
-done21:
+done82:
+done65:
+done43:
 	VZEROUPPER
 	RET
 
-// func backwardAVX2(x []float64, columns int, values []float64, nodes []int32, heights []int32)
+// func backwardAVX2(x []float64, columns int, values []float64, nodes []int32, heights []int32, paired bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·backwardAVX2(SB), NOSPLIT, $0-104
-	MOVQ  columns+24(FP), AX
-	CMPQ  AX, $+4
-	JL    skip42
-	MOVQ  x_base+0(FP), AX
-	MOVQ  nodes_base+56(FP), CX
-	MOVQ  nodes_len+64(FP), DX
-	LEAQ  (CX)(DX*4), CX
-	MOVQ  values_base+32(FP), DX
-	MOVQ  values_len+40(FP), BX
-	LEAQ  (DX)(BX*8), DX
-	MOVQ  heights_base+80(FP), BX
-	MOVQ  heights_len+88(FP), SI
-	LEAQ  (BX)(SI*4), BX
-	MOVQ  heights_len+88(FP), SI
-	TESTQ SI, SI
-	JLE   done44
+TEXT ·backwardAVX2(SB), NOSPLIT, $0-105
+	MOVBQZX paired+104(FP), AX
+	CMPQ    AX, $+1
+	JL      skip86
+	MOVQ    columns+24(FP), AX
+	CMPQ    AX, $+4
+	JL      skip88
+	MOVQ    x_base+0(FP), AX
+	MOVQ    nodes_base+56(FP), CX
+	MOVQ    nodes_len+64(FP), DX
+	LEAQ    (CX)(DX*4), CX
+	MOVQ    values_base+32(FP), DX
+	MOVQ    values_len+40(FP), BX
+	LEAQ    (DX)(BX*8), DX
+	MOVQ    heights_base+80(FP), BX
+	MOVQ    heights_len+88(FP), SI
+	LEAQ    (BX)(SI*4), BX
+	MOVQ    heights_len+88(FP), SI
+	TESTQ   SI, SI
+	JLE     done90
 
-loop43:
+loop89:
 	SUBQ    $0x04, BX
 	MOVLQSX (BX), DI
 	VXORPD  Y0, Y0, Y0
@@ -830,9 +1625,482 @@ loop43:
 	VXORPD  Y10, Y10, Y10
 	VXORPD  Y11, Y11, Y11
 	TESTQ   DI, DI
-	JLE     done46
+	JLE     done92
 
-loop45:
+loop91:
+	ADDQ         $-96, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000080, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y12
+	VMOVUPD      32(DX), Y13
+	VMOVUPD      64(DX), Y14
+	VMOVUPD      (R8), Y15
+	VFNMADD231PS Y12, Y15, Y0
+	VFNMADD231PS Y13, Y15, Y4
+	VFNMADD231PS Y14, Y15, Y8
+	VMOVUPD      32(R8), Y15
+	VFNMADD231PS Y12, Y15, Y1
+	VFNMADD231PS Y13, Y15, Y5
+	VFNMADD231PS Y14, Y15, Y9
+	VMOVUPD      64(R8), Y15
+	VFNMADD231PS Y12, Y15, Y2
+	VFNMADD231PS Y13, Y15, Y6
+	VFNMADD231PS Y14, Y15, Y10
+	VMOVUPD      96(R8), Y15
+	VFNMADD231PS Y12, Y15, Y3
+	VFNMADD231PS Y13, Y15, Y7
+	VFNMADD231PS Y14, Y15, Y11
+	SUBQ         $0x00000001, DI
+	JG           loop91
+
+done92:
+	ADDQ        $-192, DX
+	ADDQ        $-12, CX
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000080, DI, DI
+	ADDQ        AX, DI
+	VADDPS      (DI), Y0, Y0
+	VADDPS      32(DI), Y1, Y1
+	VADDPS      64(DI), Y2, Y2
+	VADDPS      96(DI), Y3, Y3
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000080, R8, R8
+	ADDQ        AX, R8
+	VADDPS      (R8), Y4, Y4
+	VADDPS      32(R8), Y5, Y5
+	VADDPS      64(R8), Y6, Y6
+	VADDPS      96(R8), Y7, Y7
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000080, R9, R9
+	ADDQ        AX, R9
+	VADDPS      (R9), Y8, Y8
+	VADDPS      32(R9), Y9, Y9
+	VADDPS      64(R9), Y10, Y10
+	VADDPS      96(R9), Y11, Y11
+	VMOVUPD     (DX), Y12
+	VMULPS      Y12, Y0, Y0
+	VMULPS      Y12, Y1, Y1
+	VMULPS      Y12, Y2, Y2
+	VMULPS      Y12, Y3, Y3
+	VMOVUPD     32(DX), Y12
+	VFMADD231PS Y12, Y4, Y0
+	VFMADD231PS Y12, Y5, Y1
+	VFMADD231PS Y12, Y6, Y2
+	VFMADD231PS Y12, Y7, Y3
+	VMOVUPD     96(DX), Y12
+	VFMADD231PS Y12, Y8, Y0
+	VFMADD231PS Y12, Y9, Y1
+	VFMADD231PS Y12, Y10, Y2
+	VFMADD231PS Y12, Y11, Y3
+	VMOVUPD     64(DX), Y12
+	VMULPS      Y12, Y4, Y4
+	VMULPS      Y12, Y5, Y5
+	VMULPS      Y12, Y6, Y6
+	VMULPS      Y12, Y7, Y7
+	VMOVUPD     128(DX), Y12
+	VFMADD231PS Y12, Y8, Y4
+	VFMADD231PS Y12, Y9, Y5
+	VFMADD231PS Y12, Y10, Y6
+	VFMADD231PS Y12, Y11, Y7
+	VMOVUPD     160(DX), Y12
+	VMULPS      Y12, Y8, Y8
+	VMULPS      Y12, Y9, Y9
+	VMULPS      Y12, Y10, Y10
+	VMULPS      Y12, Y11, Y11
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, 32(DI)
+	VMOVUPD     Y2, 64(DI)
+	VMOVUPD     Y3, 96(DI)
+	VMOVUPD     Y4, (R8)
+	VMOVUPD     Y5, 32(R8)
+	VMOVUPD     Y6, 64(R8)
+	VMOVUPD     Y7, 96(R8)
+	VMOVUPD     Y8, (R9)
+	VMOVUPD     Y9, 32(R9)
+	VMOVUPD     Y10, 64(R9)
+	VMOVUPD     Y11, 96(R9)
+	SUBQ        $0x00000001, SI
+	JG          loop89
+
+done90:
+	JMP done87
+
+skip88:
+	CMPQ  AX, $+3
+	JL    skip93
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  nodes_len+64(FP), DX
+	LEAQ  (CX)(DX*4), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  values_len+40(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	LEAQ  (BX)(SI*4), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done95
+
+loop94:
+	SUBQ    $0x04, BX
+	MOVLQSX (BX), DI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	TESTQ   DI, DI
+	JLE     done97
+
+loop96:
+	ADDQ         $-96, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000060, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y9
+	VMOVUPD      32(DX), Y10
+	VMOVUPD      64(DX), Y11
+	VMOVUPD      (R8), Y12
+	VFNMADD231PS Y9, Y12, Y0
+	VFNMADD231PS Y10, Y12, Y3
+	VFNMADD231PS Y11, Y12, Y6
+	VMOVUPD      32(R8), Y12
+	VFNMADD231PS Y9, Y12, Y1
+	VFNMADD231PS Y10, Y12, Y4
+	VFNMADD231PS Y11, Y12, Y7
+	VMOVUPD      64(R8), Y12
+	VFNMADD231PS Y9, Y12, Y2
+	VFNMADD231PS Y10, Y12, Y5
+	VFNMADD231PS Y11, Y12, Y8
+	SUBQ         $0x00000001, DI
+	JG           loop96
+
+done97:
+	ADDQ        $-192, DX
+	ADDQ        $-12, CX
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000060, DI, DI
+	ADDQ        AX, DI
+	VADDPS      (DI), Y0, Y0
+	VADDPS      32(DI), Y1, Y1
+	VADDPS      64(DI), Y2, Y2
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000060, R8, R8
+	ADDQ        AX, R8
+	VADDPS      (R8), Y3, Y3
+	VADDPS      32(R8), Y4, Y4
+	VADDPS      64(R8), Y5, Y5
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000060, R9, R9
+	ADDQ        AX, R9
+	VADDPS      (R9), Y6, Y6
+	VADDPS      32(R9), Y7, Y7
+	VADDPS      64(R9), Y8, Y8
+	VMOVUPD     (DX), Y9
+	VMULPS      Y9, Y0, Y0
+	VMULPS      Y9, Y1, Y1
+	VMULPS      Y9, Y2, Y2
+	VMOVUPD     32(DX), Y9
+	VFMADD231PS Y9, Y3, Y0
+	VFMADD231PS Y9, Y4, Y1
+	VFMADD231PS Y9, Y5, Y2
+	VMOVUPD     96(DX), Y9
+	VFMADD231PS Y9, Y6, Y0
+	VFMADD231PS Y9, Y7, Y1
+	VFMADD231PS Y9, Y8, Y2
+	VMOVUPD     64(DX), Y9
+	VMULPS      Y9, Y3, Y3
+	VMULPS      Y9, Y4, Y4
+	VMULPS      Y9, Y5, Y5
+	VMOVUPD     128(DX), Y9
+	VFMADD231PS Y9, Y6, Y3
+	VFMADD231PS Y9, Y7, Y4
+	VFMADD231PS Y9, Y8, Y5
+	VMOVUPD     160(DX), Y9
+	VMULPS      Y9, Y6, Y6
+	VMULPS      Y9, Y7, Y7
+	VMULPS      Y9, Y8, Y8
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, 32(DI)
+	VMOVUPD     Y2, 64(DI)
+	VMOVUPD     Y3, (R8)
+	VMOVUPD     Y4, 32(R8)
+	VMOVUPD     Y5, 64(R8)
+	VMOVUPD     Y6, (R9)
+	VMOVUPD     Y7, 32(R9)
+	VMOVUPD     Y8, 64(R9)
+	SUBQ        $0x00000001, SI
+	JG          loop94
+
+done95:
+	JMP done87
+
+skip93:
+	CMPQ  AX, $+2
+	JL    skip98
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  nodes_len+64(FP), DX
+	LEAQ  (CX)(DX*4), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  values_len+40(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	LEAQ  (BX)(SI*4), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done100
+
+loop99:
+	SUBQ    $0x04, BX
+	MOVLQSX (BX), DI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	TESTQ   DI, DI
+	JLE     done102
+
+loop101:
+	ADDQ         $-96, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000040, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y6
+	VMOVUPD      32(DX), Y7
+	VMOVUPD      64(DX), Y8
+	VMOVUPD      (R8), Y9
+	VFNMADD231PS Y6, Y9, Y0
+	VFNMADD231PS Y7, Y9, Y2
+	VFNMADD231PS Y8, Y9, Y4
+	VMOVUPD      32(R8), Y9
+	VFNMADD231PS Y6, Y9, Y1
+	VFNMADD231PS Y7, Y9, Y3
+	VFNMADD231PS Y8, Y9, Y5
+	SUBQ         $0x00000001, DI
+	JG           loop101
+
+done102:
+	ADDQ        $-192, DX
+	ADDQ        $-12, CX
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000040, DI, DI
+	ADDQ        AX, DI
+	VADDPS      (DI), Y0, Y0
+	VADDPS      32(DI), Y1, Y1
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000040, R8, R8
+	ADDQ        AX, R8
+	VADDPS      (R8), Y2, Y2
+	VADDPS      32(R8), Y3, Y3
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000040, R9, R9
+	ADDQ        AX, R9
+	VADDPS      (R9), Y4, Y4
+	VADDPS      32(R9), Y5, Y5
+	VMOVUPD     (DX), Y6
+	VMULPS      Y6, Y0, Y0
+	VMULPS      Y6, Y1, Y1
+	VMOVUPD     32(DX), Y6
+	VFMADD231PS Y6, Y2, Y0
+	VFMADD231PS Y6, Y3, Y1
+	VMOVUPD     96(DX), Y6
+	VFMADD231PS Y6, Y4, Y0
+	VFMADD231PS Y6, Y5, Y1
+	VMOVUPD     64(DX), Y6
+	VMULPS      Y6, Y2, Y2
+	VMULPS      Y6, Y3, Y3
+	VMOVUPD     128(DX), Y6
+	VFMADD231PS Y6, Y4, Y2
+	VFMADD231PS Y6, Y5, Y3
+	VMOVUPD     160(DX), Y6
+	VMULPS      Y6, Y4, Y4
+	VMULPS      Y6, Y5, Y5
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, 32(DI)
+	VMOVUPD     Y2, (R8)
+	VMOVUPD     Y3, 32(R8)
+	VMOVUPD     Y4, (R9)
+	VMOVUPD     Y5, 32(R9)
+	SUBQ        $0x00000001, SI
+	JG          loop99
+
+done100:
+	JMP done87
+
+skip98:
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  nodes_len+64(FP), DX
+	LEAQ  (CX)(DX*4), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  values_len+40(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	LEAQ  (BX)(SI*4), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done104
+
+loop103:
+	SUBQ    $0x04, BX
+	MOVLQSX (BX), DI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	DECQ    DI
+	TESTQ   DI, DI
+	JLE     done106
+
+loop105:
+	ADDQ         $-96, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000020, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y6
+	VMOVUPD      32(DX), Y7
+	VMOVUPD      64(DX), Y8
+	VMOVUPD      (R8), Y9
+	VFNMADD231PS Y6, Y9, Y0
+	VFNMADD231PS Y7, Y9, Y1
+	VFNMADD231PS Y8, Y9, Y2
+	ADDQ         $-96, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000020, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Y6
+	VMOVUPD      32(DX), Y7
+	VMOVUPD      64(DX), Y8
+	VMOVUPD      (R8), Y9
+	VFNMADD231PS Y6, Y9, Y3
+	VFNMADD231PS Y7, Y9, Y4
+	VFNMADD231PS Y8, Y9, Y5
+	SUBQ         $0x00000002, DI
+	JG           loop105
+
+done106:
+	CMPQ         DI, $+0
+	JL           skip107
+	ADDQ         $-96, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	MOVLQSX      (CX), DI
+	IMUL3Q       $0x00000020, DI, DI
+	ADDQ         AX, DI
+	VMOVUPD      (DX), Y6
+	VMOVUPD      32(DX), Y7
+	VMOVUPD      64(DX), Y8
+	VMOVUPD      (DI), Y9
+	VFNMADD231PS Y6, Y9, Y0
+	VFNMADD231PS Y7, Y9, Y1
+	VFNMADD231PS Y8, Y9, Y2
+
+skip107:
+	VADDPS      Y3, Y0, Y0
+	VADDPS      Y4, Y1, Y1
+	VADDPS      Y5, Y2, Y2
+	ADDQ        $-192, DX
+	ADDQ        $-12, CX
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000020, DI, DI
+	ADDQ        AX, DI
+	VADDPS      (DI), Y0, Y0
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000020, R8, R8
+	ADDQ        AX, R8
+	VADDPS      (R8), Y1, Y1
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000020, R9, R9
+	ADDQ        AX, R9
+	VADDPS      (R9), Y2, Y2
+	VMOVUPD     (DX), Y3
+	VMULPS      Y3, Y0, Y0
+	VMOVUPD     32(DX), Y3
+	VFMADD231PS Y3, Y1, Y0
+	VMOVUPD     96(DX), Y3
+	VFMADD231PS Y3, Y2, Y0
+	VMOVUPD     64(DX), Y3
+	VMULPS      Y3, Y1, Y1
+	VMOVUPD     128(DX), Y3
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPD     160(DX), Y3
+	VMULPS      Y3, Y2, Y2
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, (R9)
+	SUBQ        $0x00000001, SI
+	JG          loop103
+
+done104:
+done87:
+	JMP done85
+
+skip86:
+	MOVQ  columns+24(FP), AX
+	CMPQ  AX, $+4
+	JL    skip109
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  nodes_len+64(FP), DX
+	LEAQ  (CX)(DX*4), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  values_len+40(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	LEAQ  (BX)(SI*4), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done111
+
+loop110:
+	SUBQ    $0x04, BX
+	MOVLQSX (BX), DI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	VXORPD  Y10, Y10, Y10
+	VXORPD  Y11, Y11, Y11
+	TESTQ   DI, DI
+	JLE     done113
+
+loop112:
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -860,9 +2128,9 @@ loop45:
 	VFNMADD231PD Y13, Y15, Y7
 	VFNMADD231PD Y14, Y15, Y11
 	SUBQ         $0x00000001, DI
-	JG           loop45
+	JG           loop112
 
-done46:
+done113:
 	ADDQ        $-192, DX
 	ADDQ        $-12, CX
 	MOVLQSX     (CX), DI
@@ -929,14 +2197,14 @@ done46:
 	VMOVUPD     Y10, 64(R9)
 	VMOVUPD     Y11, 96(R9)
 	SUBQ        $0x00000001, SI
-	JG          loop43
+	JG          loop110
 
-done44:
-	JMP done41
+done111:
+	JMP done108
 
-skip42:
+skip109:
 	CMPQ  AX, $+3
-	JL    skip47
+	JL    skip114
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  nodes_len+64(FP), DX
@@ -949,9 +2217,9 @@ skip42:
 	LEAQ  (BX)(SI*4), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done49
+	JLE   done116
 
-loop48:
+loop115:
 	SUBQ    $0x04, BX
 	MOVLQSX (BX), DI
 	VXORPD  Y0, Y0, Y0
@@ -964,9 +2232,9 @@ loop48:
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
 	TESTQ   DI, DI
-	JLE     done51
+	JLE     done118
 
-loop50:
+loop117:
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -990,9 +2258,9 @@ loop50:
 	VFNMADD231PD Y10, Y12, Y5
 	VFNMADD231PD Y11, Y12, Y8
 	SUBQ         $0x00000001, DI
-	JG           loop50
+	JG           loop117
 
-done51:
+done118:
 	ADDQ        $-192, DX
 	ADDQ        $-12, CX
 	MOVLQSX     (CX), DI
@@ -1047,14 +2315,14 @@ done51:
 	VMOVUPD     Y7, 32(R9)
 	VMOVUPD     Y8, 64(R9)
 	SUBQ        $0x00000001, SI
-	JG          loop48
+	JG          loop115
 
-done49:
-	JMP done41
+done116:
+	JMP done108
 
-skip47:
+skip114:
 	CMPQ  AX, $+2
-	JL    skip52
+	JL    skip119
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  nodes_len+64(FP), DX
@@ -1067,9 +2335,9 @@ skip47:
 	LEAQ  (BX)(SI*4), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done54
+	JLE   done121
 
-loop53:
+loop120:
 	SUBQ    $0x04, BX
 	MOVLQSX (BX), DI
 	VXORPD  Y0, Y0, Y0
@@ -1079,9 +2347,9 @@ loop53:
 	VXORPD  Y4, Y4, Y4
 	VXORPD  Y5, Y5, Y5
 	TESTQ   DI, DI
-	JLE     done56
+	JLE     done123
 
-loop55:
+loop122:
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -1101,9 +2369,9 @@ loop55:
 	VFNMADD231PD Y7, Y9, Y3
 	VFNMADD231PD Y8, Y9, Y5
 	SUBQ         $0x00000001, DI
-	JG           loop55
+	JG           loop122
 
-done56:
+done123:
 	ADDQ        $-192, DX
 	ADDQ        $-12, CX
 	MOVLQSX     (CX), DI
@@ -1146,12 +2414,12 @@ done56:
 	VMOVUPD     Y4, (R9)
 	VMOVUPD     Y5, 32(R9)
 	SUBQ        $0x00000001, SI
-	JG          loop53
+	JG          loop120
 
-done54:
-	JMP done41
+done121:
+	JMP done108
 
-skip52:
+skip119:
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  nodes_len+64(FP), DX
@@ -1164,9 +2432,9 @@ skip52:
 	LEAQ  (BX)(SI*4), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done58
+	JLE   done125
 
-loop57:
+loop124:
 	SUBQ    $0x04, BX
 	MOVLQSX (BX), DI
 	VXORPD  Y0, Y0, Y0
@@ -1177,9 +2445,9 @@ loop57:
 	VXORPD  Y5, Y5, Y5
 	DECQ    DI
 	TESTQ   DI, DI
-	JLE     done60
+	JLE     done127
 
-loop59:
+loop126:
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -1209,11 +2477,11 @@ loop59:
 	VFNMADD231PD Y7, Y9, Y4
 	VFNMADD231PD Y8, Y9, Y5
 	SUBQ         $0x00000002, DI
-	JG           loop59
+	JG           loop126
 
-done60:
+done127:
 	CMPQ         DI, $+0
-	JL           skip61
+	JL           skip128
 	ADDQ         $-96, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -1229,7 +2497,7 @@ done60:
 	VFNMADD231PD Y7, Y9, Y1
 	VFNMADD231PD Y8, Y9, Y2
 
-skip61:
+skip128:
 	VADDPD      Y3, Y0, Y0
 	VADDPD      Y4, Y1, Y1
 	VADDPD      Y5, Y2, Y2
@@ -1263,34 +2531,38 @@ skip61:
 	VMOVUPD     Y1, (R8)
 	VMOVUPD     Y2, (R9)
 	SUBQ        $0x00000001, SI
-	JG          loop57
+	JG          loop124
 
-done58:
-done41:
+done125:
+done108:
+done85:
 	VZEROUPPER
 	RET
 
-// func backwardAVX512(x []float64, columns int, values []float64, nodes []int32, heights []int32)
+// func backwardAVX512(x []float64, columns int, values []float64, nodes []int32, heights []int32, paired bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·backwardAVX512(SB), NOSPLIT, $0-104
-	MOVQ  columns+24(FP), AX
-	CMPQ  AX, $+4
-	JL    skip63
-	MOVQ  x_base+0(FP), AX
-	MOVQ  nodes_base+56(FP), CX
-	MOVQ  nodes_len+64(FP), DX
-	LEAQ  (CX)(DX*4), CX
-	MOVQ  values_base+32(FP), DX
-	MOVQ  values_len+40(FP), BX
-	LEAQ  (DX)(BX*8), DX
-	MOVQ  heights_base+80(FP), BX
-	MOVQ  heights_len+88(FP), SI
-	LEAQ  (BX)(SI*4), BX
-	MOVQ  heights_len+88(FP), SI
-	TESTQ SI, SI
-	JLE   done65
+TEXT ·backwardAVX512(SB), NOSPLIT, $0-105
+	MOVBQZX paired+104(FP), AX
+	CMPQ    AX, $+1
+	JL      skip130
+	MOVQ    columns+24(FP), AX
+	CMPQ    AX, $+4
+	JL      skip132
+	MOVQ    x_base+0(FP), AX
+	MOVQ    nodes_base+56(FP), CX
+	MOVQ    nodes_len+64(FP), DX
+	LEAQ    (CX)(DX*4), CX
+	MOVQ    values_base+32(FP), DX
+	MOVQ    values_len+40(FP), BX
+	LEAQ    (DX)(BX*8), DX
+	MOVQ    heights_base+80(FP), BX
+	MOVQ    heights_len+88(FP), SI
+	LEAQ    (BX)(SI*4), BX
+	MOVQ    heights_len+88(FP), SI
+	TESTQ   SI, SI
+	JLE     done134
 
-loop64:
+loop133:
 	SUBQ    $0x04, BX
 	MOVLQSX (BX), DI
 	VXORPD  Z0, Z0, Z0
@@ -1306,9 +2578,488 @@ loop64:
 	VXORPD  Z10, Z10, Z10
 	VXORPD  Z11, Z11, Z11
 	TESTQ   DI, DI
-	JLE     done67
+	JLE     done136
 
-loop66:
+loop135:
+	ADDQ         $-192, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000100, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z12
+	VMOVUPD      64(DX), Z13
+	VMOVUPD      128(DX), Z14
+	VMOVUPD      (R8), Z15
+	VFNMADD231PS Z12, Z15, Z0
+	VFNMADD231PS Z13, Z15, Z4
+	VFNMADD231PS Z14, Z15, Z8
+	VMOVUPD      64(R8), Z15
+	VFNMADD231PS Z12, Z15, Z1
+	VFNMADD231PS Z13, Z15, Z5
+	VFNMADD231PS Z14, Z15, Z9
+	VMOVUPD      128(R8), Z15
+	VFNMADD231PS Z12, Z15, Z2
+	VFNMADD231PS Z13, Z15, Z6
+	VFNMADD231PS Z14, Z15, Z10
+	VMOVUPD      192(R8), Z15
+	VFNMADD231PS Z12, Z15, Z3
+	VFNMADD231PS Z13, Z15, Z7
+	VFNMADD231PS Z14, Z15, Z11
+	SUBQ         $0x00000001, DI
+	JG           loop135
+
+done136:
+	ADDQ        $-384, DX
+	ADDQ        $-12, CX
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000100, DI, DI
+	ADDQ        AX, DI
+	VADDPS      (DI), Z0, Z0
+	VADDPS      64(DI), Z1, Z1
+	VADDPS      128(DI), Z2, Z2
+	VADDPS      192(DI), Z3, Z3
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000100, R8, R8
+	ADDQ        AX, R8
+	VADDPS      (R8), Z4, Z4
+	VADDPS      64(R8), Z5, Z5
+	VADDPS      128(R8), Z6, Z6
+	VADDPS      192(R8), Z7, Z7
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000100, R9, R9
+	ADDQ        AX, R9
+	VADDPS      (R9), Z8, Z8
+	VADDPS      64(R9), Z9, Z9
+	VADDPS      128(R9), Z10, Z10
+	VADDPS      192(R9), Z11, Z11
+	VMOVUPD     (DX), Z12
+	VMULPS      Z12, Z0, Z0
+	VMULPS      Z12, Z1, Z1
+	VMULPS      Z12, Z2, Z2
+	VMULPS      Z12, Z3, Z3
+	VMOVUPD     64(DX), Z12
+	VFMADD231PS Z12, Z4, Z0
+	VFMADD231PS Z12, Z5, Z1
+	VFMADD231PS Z12, Z6, Z2
+	VFMADD231PS Z12, Z7, Z3
+	VMOVUPD     192(DX), Z12
+	VFMADD231PS Z12, Z8, Z0
+	VFMADD231PS Z12, Z9, Z1
+	VFMADD231PS Z12, Z10, Z2
+	VFMADD231PS Z12, Z11, Z3
+	VMOVUPD     128(DX), Z12
+	VMULPS      Z12, Z4, Z4
+	VMULPS      Z12, Z5, Z5
+	VMULPS      Z12, Z6, Z6
+	VMULPS      Z12, Z7, Z7
+	VMOVUPD     256(DX), Z12
+	VFMADD231PS Z12, Z8, Z4
+	VFMADD231PS Z12, Z9, Z5
+	VFMADD231PS Z12, Z10, Z6
+	VFMADD231PS Z12, Z11, Z7
+	VMOVUPD     320(DX), Z12
+	VMULPS      Z12, Z8, Z8
+	VMULPS      Z12, Z9, Z9
+	VMULPS      Z12, Z10, Z10
+	VMULPS      Z12, Z11, Z11
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, 64(DI)
+	VMOVUPD     Z2, 128(DI)
+	VMOVUPD     Z3, 192(DI)
+	VMOVUPD     Z4, (R8)
+	VMOVUPD     Z5, 64(R8)
+	VMOVUPD     Z6, 128(R8)
+	VMOVUPD     Z7, 192(R8)
+	VMOVUPD     Z8, (R9)
+	VMOVUPD     Z9, 64(R9)
+	VMOVUPD     Z10, 128(R9)
+	VMOVUPD     Z11, 192(R9)
+	SUBQ        $0x00000001, SI
+	JG          loop133
+
+done134:
+	JMP done131
+
+skip132:
+	CMPQ  AX, $+3
+	JL    skip137
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  nodes_len+64(FP), DX
+	LEAQ  (CX)(DX*4), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  values_len+40(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	LEAQ  (BX)(SI*4), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done139
+
+loop138:
+	SUBQ    $0x04, BX
+	MOVLQSX (BX), DI
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	TESTQ   DI, DI
+	JLE     done141
+
+loop140:
+	ADDQ         $-192, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x000000c0, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z9
+	VMOVUPD      64(DX), Z10
+	VMOVUPD      128(DX), Z11
+	VMOVUPD      (R8), Z12
+	VFNMADD231PS Z9, Z12, Z0
+	VFNMADD231PS Z10, Z12, Z3
+	VFNMADD231PS Z11, Z12, Z6
+	VMOVUPD      64(R8), Z12
+	VFNMADD231PS Z9, Z12, Z1
+	VFNMADD231PS Z10, Z12, Z4
+	VFNMADD231PS Z11, Z12, Z7
+	VMOVUPD      128(R8), Z12
+	VFNMADD231PS Z9, Z12, Z2
+	VFNMADD231PS Z10, Z12, Z5
+	VFNMADD231PS Z11, Z12, Z8
+	SUBQ         $0x00000001, DI
+	JG           loop140
+
+done141:
+	ADDQ        $-384, DX
+	ADDQ        $-12, CX
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x000000c0, DI, DI
+	ADDQ        AX, DI
+	VADDPS      (DI), Z0, Z0
+	VADDPS      64(DI), Z1, Z1
+	VADDPS      128(DI), Z2, Z2
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x000000c0, R8, R8
+	ADDQ        AX, R8
+	VADDPS      (R8), Z3, Z3
+	VADDPS      64(R8), Z4, Z4
+	VADDPS      128(R8), Z5, Z5
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x000000c0, R9, R9
+	ADDQ        AX, R9
+	VADDPS      (R9), Z6, Z6
+	VADDPS      64(R9), Z7, Z7
+	VADDPS      128(R9), Z8, Z8
+	VMOVUPD     (DX), Z9
+	VMULPS      Z9, Z0, Z0
+	VMULPS      Z9, Z1, Z1
+	VMULPS      Z9, Z2, Z2
+	VMOVUPD     64(DX), Z9
+	VFMADD231PS Z9, Z3, Z0
+	VFMADD231PS Z9, Z4, Z1
+	VFMADD231PS Z9, Z5, Z2
+	VMOVUPD     192(DX), Z9
+	VFMADD231PS Z9, Z6, Z0
+	VFMADD231PS Z9, Z7, Z1
+	VFMADD231PS Z9, Z8, Z2
+	VMOVUPD     128(DX), Z9
+	VMULPS      Z9, Z3, Z3
+	VMULPS      Z9, Z4, Z4
+	VMULPS      Z9, Z5, Z5
+	VMOVUPD     256(DX), Z9
+	VFMADD231PS Z9, Z6, Z3
+	VFMADD231PS Z9, Z7, Z4
+	VFMADD231PS Z9, Z8, Z5
+	VMOVUPD     320(DX), Z9
+	VMULPS      Z9, Z6, Z6
+	VMULPS      Z9, Z7, Z7
+	VMULPS      Z9, Z8, Z8
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, 64(DI)
+	VMOVUPD     Z2, 128(DI)
+	VMOVUPD     Z3, (R8)
+	VMOVUPD     Z4, 64(R8)
+	VMOVUPD     Z5, 128(R8)
+	VMOVUPD     Z6, (R9)
+	VMOVUPD     Z7, 64(R9)
+	VMOVUPD     Z8, 128(R9)
+	SUBQ        $0x00000001, SI
+	JG          loop138
+
+done139:
+	JMP done131
+
+skip137:
+	CMPQ  AX, $+2
+	JL    skip142
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  nodes_len+64(FP), DX
+	LEAQ  (CX)(DX*4), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  values_len+40(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	LEAQ  (BX)(SI*4), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done144
+
+loop143:
+	SUBQ    $0x04, BX
+	MOVLQSX (BX), DI
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	TESTQ   DI, DI
+	JLE     done146
+
+loop145:
+	ADDQ         $-192, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000080, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z6
+	VMOVUPD      64(DX), Z7
+	VMOVUPD      128(DX), Z8
+	VMOVUPD      (R8), Z9
+	VFNMADD231PS Z6, Z9, Z0
+	VFNMADD231PS Z7, Z9, Z2
+	VFNMADD231PS Z8, Z9, Z4
+	VMOVUPD      64(R8), Z9
+	VFNMADD231PS Z6, Z9, Z1
+	VFNMADD231PS Z7, Z9, Z3
+	VFNMADD231PS Z8, Z9, Z5
+	SUBQ         $0x00000001, DI
+	JG           loop145
+
+done146:
+	ADDQ        $-384, DX
+	ADDQ        $-12, CX
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000080, DI, DI
+	ADDQ        AX, DI
+	VADDPS      (DI), Z0, Z0
+	VADDPS      64(DI), Z1, Z1
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000080, R8, R8
+	ADDQ        AX, R8
+	VADDPS      (R8), Z2, Z2
+	VADDPS      64(R8), Z3, Z3
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000080, R9, R9
+	ADDQ        AX, R9
+	VADDPS      (R9), Z4, Z4
+	VADDPS      64(R9), Z5, Z5
+	VMOVUPD     (DX), Z6
+	VMULPS      Z6, Z0, Z0
+	VMULPS      Z6, Z1, Z1
+	VMOVUPD     64(DX), Z6
+	VFMADD231PS Z6, Z2, Z0
+	VFMADD231PS Z6, Z3, Z1
+	VMOVUPD     192(DX), Z6
+	VFMADD231PS Z6, Z4, Z0
+	VFMADD231PS Z6, Z5, Z1
+	VMOVUPD     128(DX), Z6
+	VMULPS      Z6, Z2, Z2
+	VMULPS      Z6, Z3, Z3
+	VMOVUPD     256(DX), Z6
+	VFMADD231PS Z6, Z4, Z2
+	VFMADD231PS Z6, Z5, Z3
+	VMOVUPD     320(DX), Z6
+	VMULPS      Z6, Z4, Z4
+	VMULPS      Z6, Z5, Z5
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, 64(DI)
+	VMOVUPD     Z2, (R8)
+	VMOVUPD     Z3, 64(R8)
+	VMOVUPD     Z4, (R9)
+	VMOVUPD     Z5, 64(R9)
+	SUBQ        $0x00000001, SI
+	JG          loop143
+
+done144:
+	JMP done131
+
+skip142:
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  nodes_len+64(FP), DX
+	LEAQ  (CX)(DX*4), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  values_len+40(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	LEAQ  (BX)(SI*4), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done148
+
+loop147:
+	SUBQ    $0x04, BX
+	MOVLQSX (BX), DI
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	DECQ    DI
+	TESTQ   DI, DI
+	JLE     done150
+
+loop149:
+	ADDQ         $-192, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000040, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z6
+	VMOVUPD      64(DX), Z7
+	VMOVUPD      128(DX), Z8
+	VMOVUPD      (R8), Z9
+	VFNMADD231PS Z6, Z9, Z0
+	VFNMADD231PS Z7, Z9, Z1
+	VFNMADD231PS Z8, Z9, Z2
+	ADDQ         $-192, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
+	MOVLQSX      (CX), R8
+	IMUL3Q       $0x00000040, R8, R8
+	ADDQ         AX, R8
+	VMOVUPD      (DX), Z6
+	VMOVUPD      64(DX), Z7
+	VMOVUPD      128(DX), Z8
+	VMOVUPD      (R8), Z9
+	VFNMADD231PS Z6, Z9, Z3
+	VFNMADD231PS Z7, Z9, Z4
+	VFNMADD231PS Z8, Z9, Z5
+	SUBQ         $0x00000002, DI
+	JG           loop149
+
+done150:
+	CMPQ         DI, $+0
+	JL           skip151
+	ADDQ         $-192, DX
+	ADDQ         $-4, CX
+	PREFETCHT0   -1024(DX)
+	PREFETCHT0   -960(DX)
+	PREFETCHT0   -896(DX)
+	MOVLQSX      (CX), DI
+	IMUL3Q       $0x00000040, DI, DI
+	ADDQ         AX, DI
+	VMOVUPD      (DX), Z6
+	VMOVUPD      64(DX), Z7
+	VMOVUPD      128(DX), Z8
+	VMOVUPD      (DI), Z9
+	VFNMADD231PS Z6, Z9, Z0
+	VFNMADD231PS Z7, Z9, Z1
+	VFNMADD231PS Z8, Z9, Z2
+
+skip151:
+	VADDPS      Z3, Z0, Z0
+	VADDPS      Z4, Z1, Z1
+	VADDPS      Z5, Z2, Z2
+	ADDQ        $-384, DX
+	ADDQ        $-12, CX
+	MOVLQSX     (CX), DI
+	IMUL3Q      $0x00000040, DI, DI
+	ADDQ        AX, DI
+	VADDPS      (DI), Z0, Z0
+	MOVLQSX     4(CX), R8
+	IMUL3Q      $0x00000040, R8, R8
+	ADDQ        AX, R8
+	VADDPS      (R8), Z1, Z1
+	MOVLQSX     8(CX), R9
+	IMUL3Q      $0x00000040, R9, R9
+	ADDQ        AX, R9
+	VADDPS      (R9), Z2, Z2
+	VMOVUPD     (DX), Z3
+	VMULPS      Z3, Z0, Z0
+	VMOVUPD     64(DX), Z3
+	VFMADD231PS Z3, Z1, Z0
+	VMOVUPD     192(DX), Z3
+	VFMADD231PS Z3, Z2, Z0
+	VMOVUPD     128(DX), Z3
+	VMULPS      Z3, Z1, Z1
+	VMOVUPD     256(DX), Z3
+	VFMADD231PS Z3, Z2, Z1
+	VMOVUPD     320(DX), Z3
+	VMULPS      Z3, Z2, Z2
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, (R8)
+	VMOVUPD     Z2, (R9)
+	SUBQ        $0x00000001, SI
+	JG          loop147
+
+done148:
+done131:
+	JMP done129
+
+skip130:
+	MOVQ  columns+24(FP), AX
+	CMPQ  AX, $+4
+	JL    skip153
+	MOVQ  x_base+0(FP), AX
+	MOVQ  nodes_base+56(FP), CX
+	MOVQ  nodes_len+64(FP), DX
+	LEAQ  (CX)(DX*4), CX
+	MOVQ  values_base+32(FP), DX
+	MOVQ  values_len+40(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  heights_base+80(FP), BX
+	MOVQ  heights_len+88(FP), SI
+	LEAQ  (BX)(SI*4), BX
+	MOVQ  heights_len+88(FP), SI
+	TESTQ SI, SI
+	JLE   done155
+
+loop154:
+	SUBQ    $0x04, BX
+	MOVLQSX (BX), DI
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	TESTQ   DI, DI
+	JLE     done157
+
+loop156:
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -1337,9 +3088,9 @@ loop66:
 	VFNMADD231PD Z13, Z15, Z7
 	VFNMADD231PD Z14, Z15, Z11
 	SUBQ         $0x00000001, DI
-	JG           loop66
+	JG           loop156
 
-done67:
+done157:
 	ADDQ        $-384, DX
 	ADDQ        $-12, CX
 	MOVLQSX     (CX), DI
@@ -1406,14 +3157,14 @@ done67:
 	VMOVUPD     Z10, 128(R9)
 	VMOVUPD     Z11, 192(R9)
 	SUBQ        $0x00000001, SI
-	JG          loop64
+	JG          loop154
 
-done65:
-	JMP done62
+done155:
+	JMP done152
 
-skip63:
+skip153:
 	CMPQ  AX, $+3
-	JL    skip68
+	JL    skip158
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  nodes_len+64(FP), DX
@@ -1426,9 +3177,9 @@ skip63:
 	LEAQ  (BX)(SI*4), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done70
+	JLE   done160
 
-loop69:
+loop159:
 	SUBQ    $0x04, BX
 	MOVLQSX (BX), DI
 	VXORPD  Z0, Z0, Z0
@@ -1441,9 +3192,9 @@ loop69:
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
 	TESTQ   DI, DI
-	JLE     done72
+	JLE     done162
 
-loop71:
+loop161:
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -1468,9 +3219,9 @@ loop71:
 	VFNMADD231PD Z10, Z12, Z5
 	VFNMADD231PD Z11, Z12, Z8
 	SUBQ         $0x00000001, DI
-	JG           loop71
+	JG           loop161
 
-done72:
+done162:
 	ADDQ        $-384, DX
 	ADDQ        $-12, CX
 	MOVLQSX     (CX), DI
@@ -1525,14 +3276,14 @@ done72:
 	VMOVUPD     Z7, 64(R9)
 	VMOVUPD     Z8, 128(R9)
 	SUBQ        $0x00000001, SI
-	JG          loop69
+	JG          loop159
 
-done70:
-	JMP done62
+done160:
+	JMP done152
 
-skip68:
+skip158:
 	CMPQ  AX, $+2
-	JL    skip73
+	JL    skip163
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  nodes_len+64(FP), DX
@@ -1545,9 +3296,9 @@ skip68:
 	LEAQ  (BX)(SI*4), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done75
+	JLE   done165
 
-loop74:
+loop164:
 	SUBQ    $0x04, BX
 	MOVLQSX (BX), DI
 	VXORPD  Z0, Z0, Z0
@@ -1557,9 +3308,9 @@ loop74:
 	VXORPD  Z4, Z4, Z4
 	VXORPD  Z5, Z5, Z5
 	TESTQ   DI, DI
-	JLE     done77
+	JLE     done167
 
-loop76:
+loop166:
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -1580,9 +3331,9 @@ loop76:
 	VFNMADD231PD Z7, Z9, Z3
 	VFNMADD231PD Z8, Z9, Z5
 	SUBQ         $0x00000001, DI
-	JG           loop76
+	JG           loop166
 
-done77:
+done167:
 	ADDQ        $-384, DX
 	ADDQ        $-12, CX
 	MOVLQSX     (CX), DI
@@ -1625,12 +3376,12 @@ done77:
 	VMOVUPD     Z4, (R9)
 	VMOVUPD     Z5, 64(R9)
 	SUBQ        $0x00000001, SI
-	JG          loop74
+	JG          loop164
 
-done75:
-	JMP done62
+done165:
+	JMP done152
 
-skip73:
+skip163:
 	MOVQ  x_base+0(FP), AX
 	MOVQ  nodes_base+56(FP), CX
 	MOVQ  nodes_len+64(FP), DX
@@ -1643,9 +3394,9 @@ skip73:
 	LEAQ  (BX)(SI*4), BX
 	MOVQ  heights_len+88(FP), SI
 	TESTQ SI, SI
-	JLE   done79
+	JLE   done169
 
-loop78:
+loop168:
 	SUBQ    $0x04, BX
 	MOVLQSX (BX), DI
 	VXORPD  Z0, Z0, Z0
@@ -1656,9 +3407,9 @@ loop78:
 	VXORPD  Z5, Z5, Z5
 	DECQ    DI
 	TESTQ   DI, DI
-	JLE     done81
+	JLE     done171
 
-loop80:
+loop170:
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -1690,11 +3441,11 @@ loop80:
 	VFNMADD231PD Z7, Z9, Z4
 	VFNMADD231PD Z8, Z9, Z5
 	SUBQ         $0x00000002, DI
-	JG           loop80
+	JG           loop170
 
-done81:
+done171:
 	CMPQ         DI, $+0
-	JL           skip82
+	JL           skip172
 	ADDQ         $-192, DX
 	ADDQ         $-4, CX
 	PREFETCHT0   -1024(DX)
@@ -1711,7 +3462,7 @@ done81:
 	VFNMADD231PD Z7, Z9, Z1
 	VFNMADD231PD Z8, Z9, Z2
 
-skip82:
+skip172:
 	VADDPD      Z3, Z0, Z0
 	VADDPD      Z4, Z1, Z1
 	VADDPD      Z5, Z2, Z2
@@ -1745,25 +3496,60 @@ skip82:
 	VMOVUPD     Z1, (R8)
 	VMOVUPD     Z2, (R9)
 	SUBQ        $0x00000001, SI
-	JG          loop78
+	JG          loop168
 
-done79:
-done62:
+done169:
+done152:
+done129:
 	VZEROUPPER
 	RET
 
-// func assembleAVX2(work []float64, kappa []float64, kinds [][2]float64, entries [][3]int32)
+// func assembleAVX2(work []float64, kappa []float64, kinds [][2]float64, entries [][3]int32, paired bool)
 // Requires: AVX, FMA3
-TEXT ·assembleAVX2(SB), NOSPLIT, $0-96
+TEXT ·assembleAVX2(SB), NOSPLIT, $0-97
+	MOVBQZX paired+96(FP), AX
+	CMPQ    AX, $+1
+	JL      skip174
+	MOVQ    work_base+0(FP), AX
+	MOVQ    kappa_base+24(FP), CX
+	MOVQ    kinds_base+48(FP), DX
+	MOVQ    entries_base+72(FP), BX
+	MOVQ    entries_len+80(FP), SI
+	TESTQ   SI, SI
+	JLE     done176
+
+loop175:
+	MOVLQSX      8(BX), DI
+	IMUL3Q       $0x00000010, DI, DI
+	ADDQ         DX, DI
+	VBROADCASTSD (DI), Y0
+	MOVLQSX      4(BX), R8
+	IMUL3Q       $0x00000020, R8, R8
+	ADDQ         CX, R8
+	VBROADCASTSD 8(DI), Y1
+	VFMADD231PS  (R8), Y1, Y0
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x00000020, DI, DI
+	ADDQ         AX, DI
+	VADDPS       (DI), Y0, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         $0x0c, BX
+	SUBQ         $0x00000001, SI
+	JG           loop175
+
+done176:
+	JMP done173
+
+skip174:
 	MOVQ  work_base+0(FP), AX
 	MOVQ  kappa_base+24(FP), CX
 	MOVQ  kinds_base+48(FP), DX
 	MOVQ  entries_base+72(FP), BX
 	MOVQ  entries_len+80(FP), SI
 	TESTQ SI, SI
-	JLE   done84
+	JLE   done178
 
-loop83:
+loop177:
 	MOVLQSX      8(BX), DI
 	IMUL3Q       $0x00000010, DI, DI
 	ADDQ         DX, DI
@@ -1780,24 +3566,59 @@ loop83:
 	VMOVUPD      Y0, (DI)
 	ADDQ         $0x0c, BX
 	SUBQ         $0x00000001, SI
-	JG           loop83
+	JG           loop177
 
-done84:
+done178:
+done173:
 	VZEROUPPER
 	RET
 
-// func assembleAVX512(work []float64, kappa []float64, kinds [][2]float64, entries [][3]int32)
+// func assembleAVX512(work []float64, kappa []float64, kinds [][2]float64, entries [][3]int32, paired bool)
 // Requires: AVX, AVX512F
-TEXT ·assembleAVX512(SB), NOSPLIT, $0-96
+TEXT ·assembleAVX512(SB), NOSPLIT, $0-97
+	MOVBQZX paired+96(FP), AX
+	CMPQ    AX, $+1
+	JL      skip180
+	MOVQ    work_base+0(FP), AX
+	MOVQ    kappa_base+24(FP), CX
+	MOVQ    kinds_base+48(FP), DX
+	MOVQ    entries_base+72(FP), BX
+	MOVQ    entries_len+80(FP), SI
+	TESTQ   SI, SI
+	JLE     done182
+
+loop181:
+	MOVLQSX      8(BX), DI
+	IMUL3Q       $0x00000010, DI, DI
+	ADDQ         DX, DI
+	VBROADCASTSD (DI), Z0
+	MOVLQSX      4(BX), R8
+	IMUL3Q       $0x00000040, R8, R8
+	ADDQ         CX, R8
+	VBROADCASTSD 8(DI), Z1
+	VFMADD231PS  (R8), Z1, Z0
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x00000040, DI, DI
+	ADDQ         AX, DI
+	VADDPS       (DI), Z0, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         $0x0c, BX
+	SUBQ         $0x00000001, SI
+	JG           loop181
+
+done182:
+	JMP done179
+
+skip180:
 	MOVQ  work_base+0(FP), AX
 	MOVQ  kappa_base+24(FP), CX
 	MOVQ  kinds_base+48(FP), DX
 	MOVQ  entries_base+72(FP), BX
 	MOVQ  entries_len+80(FP), SI
 	TESTQ SI, SI
-	JLE   done86
+	JLE   done184
 
-loop85:
+loop183:
 	MOVLQSX      8(BX), DI
 	IMUL3Q       $0x00000010, DI, DI
 	ADDQ         DX, DI
@@ -1814,24 +3635,28 @@ loop85:
 	VMOVUPD      Z0, (DI)
 	ADDQ         $0x0c, BX
 	SUBQ         $0x00000001, SI
-	JG           loop85
+	JG           loop183
 
-done86:
+done184:
+done179:
 	VZEROUPPER
 	RET
 
-// func updateAVX2(work []float64, values []float64, nodes []int32, updates [][5]int32)
+// func updateAVX2(work []float64, values []float64, nodes []int32, updates [][5]int32, paired bool)
 // Requires: AVX, FMA3
-TEXT ·updateAVX2(SB), NOSPLIT, $0-96
-	MOVQ  work_base+0(FP), AX
-	MOVQ  values_base+24(FP), CX
-	MOVQ  nodes_base+48(FP), DX
-	MOVQ  updates_base+72(FP), BX
-	MOVQ  updates_len+80(FP), SI
-	TESTQ SI, SI
-	JLE   done88
+TEXT ·updateAVX2(SB), NOSPLIT, $0-97
+	MOVBQZX paired+96(FP), AX
+	CMPQ    AX, $+1
+	JL      skip186
+	MOVQ    work_base+0(FP), AX
+	MOVQ    values_base+24(FP), CX
+	MOVQ    nodes_base+48(FP), DX
+	MOVQ    updates_base+72(FP), BX
+	MOVQ    updates_len+80(FP), SI
+	TESTQ   SI, SI
+	JLE     done188
 
-loop87:
+loop187:
 	MOVLQSX (BX), DI
 	IMUL3Q  $0x00000020, DI, DI
 	ADDQ    CX, DI
@@ -1844,7 +3669,7 @@ loop87:
 	ADDQ    DX, R10
 	MOVLQSX 16(BX), R11
 	CMPQ    R11, $+3
-	JL      skip90
+	JL      skip190
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -1855,9 +3680,144 @@ loop87:
 	VMOVUPD 224(DI), Y7
 	VMOVUPD 256(DI), Y8
 	TESTQ   R8, R8
-	JLE     done92
+	JLE     done192
 
-loop91:
+loop191:
+	MOVLQSX      (R10), R11
+	IMUL3Q       $0x00000060, R11, R11
+	ADDQ         R9, R11
+	VMOVUPD      (DI), Y9
+	VMOVUPD      32(DI), Y10
+	VMOVUPD      64(DI), Y11
+	VMOVUPD      (R11), Y12
+	VFNMADD231PS Y9, Y0, Y12
+	VFNMADD231PS Y10, Y1, Y12
+	VFNMADD231PS Y11, Y2, Y12
+	VMOVUPD      Y12, (R11)
+	VMOVUPD      32(R11), Y12
+	VFNMADD231PS Y9, Y3, Y12
+	VFNMADD231PS Y10, Y4, Y12
+	VFNMADD231PS Y11, Y5, Y12
+	VMOVUPD      Y12, 32(R11)
+	VMOVUPD      64(R11), Y12
+	VFNMADD231PS Y9, Y6, Y12
+	VFNMADD231PS Y10, Y7, Y12
+	VFNMADD231PS Y11, Y8, Y12
+	VMOVUPD      Y12, 64(R11)
+	ADDQ         $+96, DI
+	ADDQ         $+4, R10
+	SUBQ         $0x00000001, R8
+	JG           loop191
+
+done192:
+	JMP done189
+
+skip190:
+	CMPQ    R11, $+2
+	JL      skip193
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	TESTQ   R8, R8
+	JLE     done195
+
+loop194:
+	MOVLQSX      (R10), R11
+	IMUL3Q       $0x00000060, R11, R11
+	ADDQ         R9, R11
+	VMOVUPD      (DI), Y6
+	VMOVUPD      32(DI), Y7
+	VMOVUPD      64(DI), Y8
+	VMOVUPD      (R11), Y9
+	VFNMADD231PS Y6, Y0, Y9
+	VFNMADD231PS Y7, Y1, Y9
+	VFNMADD231PS Y8, Y2, Y9
+	VMOVUPD      Y9, (R11)
+	VMOVUPD      32(R11), Y9
+	VFNMADD231PS Y6, Y3, Y9
+	VFNMADD231PS Y7, Y4, Y9
+	VFNMADD231PS Y8, Y5, Y9
+	VMOVUPD      Y9, 32(R11)
+	ADDQ         $+96, DI
+	ADDQ         $+4, R10
+	SUBQ         $0x00000001, R8
+	JG           loop194
+
+done195:
+	JMP done189
+
+skip193:
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	TESTQ   R8, R8
+	JLE     done197
+
+loop196:
+	MOVLQSX      (R10), R11
+	IMUL3Q       $0x00000060, R11, R11
+	ADDQ         R9, R11
+	VMOVUPD      (DI), Y3
+	VMOVUPD      32(DI), Y4
+	VMOVUPD      64(DI), Y5
+	VMOVUPD      (R11), Y6
+	VFNMADD231PS Y3, Y0, Y6
+	VFNMADD231PS Y4, Y1, Y6
+	VFNMADD231PS Y5, Y2, Y6
+	VMOVUPD      Y6, (R11)
+	ADDQ         $+96, DI
+	ADDQ         $+4, R10
+	SUBQ         $0x00000001, R8
+	JG           loop196
+
+done197:
+done189:
+	ADDQ $0x14, BX
+	SUBQ $0x00000001, SI
+	JG   loop187
+
+done188:
+	JMP done185
+
+skip186:
+	MOVQ  work_base+0(FP), AX
+	MOVQ  values_base+24(FP), CX
+	MOVQ  nodes_base+48(FP), DX
+	MOVQ  updates_base+72(FP), BX
+	MOVQ  updates_len+80(FP), SI
+	TESTQ SI, SI
+	JLE   done199
+
+loop198:
+	MOVLQSX (BX), DI
+	IMUL3Q  $0x00000020, DI, DI
+	ADDQ    CX, DI
+	MOVLQSX 8(BX), R8
+	MOVLQSX 12(BX), R9
+	IMUL3Q  $0x00000020, R9, R9
+	ADDQ    AX, R9
+	MOVLQSX 4(BX), R10
+	IMUL3Q  $0x00000004, R10, R10
+	ADDQ    DX, R10
+	MOVLQSX 16(BX), R11
+	CMPQ    R11, $+3
+	JL      skip201
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+	VMOVUPD 256(DI), Y8
+	TESTQ   R8, R8
+	JLE     done203
+
+loop202:
 	MOVLQSX      (R10), R11
 	IMUL3Q       $0x00000060, R11, R11
 	ADDQ         R9, R11
@@ -1882,14 +3842,14 @@ loop91:
 	ADDQ         $+96, DI
 	ADDQ         $+4, R10
 	SUBQ         $0x00000001, R8
-	JG           loop91
+	JG           loop202
 
-done92:
-	JMP done89
+done203:
+	JMP done200
 
-skip90:
+skip201:
 	CMPQ    R11, $+2
-	JL      skip93
+	JL      skip204
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -1897,9 +3857,9 @@ skip90:
 	VMOVUPD 128(DI), Y4
 	VMOVUPD 160(DI), Y5
 	TESTQ   R8, R8
-	JLE     done95
+	JLE     done206
 
-loop94:
+loop205:
 	MOVLQSX      (R10), R11
 	IMUL3Q       $0x00000060, R11, R11
 	ADDQ         R9, R11
@@ -1919,19 +3879,19 @@ loop94:
 	ADDQ         $+96, DI
 	ADDQ         $+4, R10
 	SUBQ         $0x00000001, R8
-	JG           loop94
+	JG           loop205
 
-done95:
-	JMP done89
+done206:
+	JMP done200
 
-skip93:
+skip204:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
 	TESTQ   R8, R8
-	JLE     done97
+	JLE     done208
 
-loop96:
+loop207:
 	MOVLQSX      (R10), R11
 	IMUL3Q       $0x00000060, R11, R11
 	ADDQ         R9, R11
@@ -1946,30 +3906,34 @@ loop96:
 	ADDQ         $+96, DI
 	ADDQ         $+4, R10
 	SUBQ         $0x00000001, R8
-	JG           loop96
+	JG           loop207
 
-done97:
-done89:
+done208:
+done200:
 	ADDQ $0x14, BX
 	SUBQ $0x00000001, SI
-	JG   loop87
+	JG   loop198
 
-done88:
+done199:
+done185:
 	VZEROUPPER
 	RET
 
-// func updateAVX512(work []float64, values []float64, nodes []int32, updates [][5]int32)
+// func updateAVX512(work []float64, values []float64, nodes []int32, updates [][5]int32, paired bool)
 // Requires: AVX, AVX512F
-TEXT ·updateAVX512(SB), NOSPLIT, $0-96
-	MOVQ  work_base+0(FP), AX
-	MOVQ  values_base+24(FP), CX
-	MOVQ  nodes_base+48(FP), DX
-	MOVQ  updates_base+72(FP), BX
-	MOVQ  updates_len+80(FP), SI
-	TESTQ SI, SI
-	JLE   done99
+TEXT ·updateAVX512(SB), NOSPLIT, $0-97
+	MOVBQZX paired+96(FP), AX
+	CMPQ    AX, $+1
+	JL      skip210
+	MOVQ    work_base+0(FP), AX
+	MOVQ    values_base+24(FP), CX
+	MOVQ    nodes_base+48(FP), DX
+	MOVQ    updates_base+72(FP), BX
+	MOVQ    updates_len+80(FP), SI
+	TESTQ   SI, SI
+	JLE     done212
 
-loop98:
+loop211:
 	MOVLQSX (BX), DI
 	IMUL3Q  $0x00000040, DI, DI
 	ADDQ    CX, DI
@@ -1982,7 +3946,7 @@ loop98:
 	ADDQ    DX, R10
 	MOVLQSX 16(BX), R11
 	CMPQ    R11, $+3
-	JL      skip101
+	JL      skip214
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -1993,9 +3957,144 @@ loop98:
 	VMOVUPD 448(DI), Z7
 	VMOVUPD 512(DI), Z8
 	TESTQ   R8, R8
-	JLE     done103
+	JLE     done216
 
-loop102:
+loop215:
+	MOVLQSX      (R10), R11
+	IMUL3Q       $0x000000c0, R11, R11
+	ADDQ         R9, R11
+	VMOVUPD      (DI), Z9
+	VMOVUPD      64(DI), Z10
+	VMOVUPD      128(DI), Z11
+	VMOVUPD      (R11), Z12
+	VFNMADD231PS Z9, Z0, Z12
+	VFNMADD231PS Z10, Z1, Z12
+	VFNMADD231PS Z11, Z2, Z12
+	VMOVUPD      Z12, (R11)
+	VMOVUPD      64(R11), Z12
+	VFNMADD231PS Z9, Z3, Z12
+	VFNMADD231PS Z10, Z4, Z12
+	VFNMADD231PS Z11, Z5, Z12
+	VMOVUPD      Z12, 64(R11)
+	VMOVUPD      128(R11), Z12
+	VFNMADD231PS Z9, Z6, Z12
+	VFNMADD231PS Z10, Z7, Z12
+	VFNMADD231PS Z11, Z8, Z12
+	VMOVUPD      Z12, 128(R11)
+	ADDQ         $+192, DI
+	ADDQ         $+4, R10
+	SUBQ         $0x00000001, R8
+	JG           loop215
+
+done216:
+	JMP done213
+
+skip214:
+	CMPQ    R11, $+2
+	JL      skip217
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	VMOVUPD 256(DI), Z4
+	VMOVUPD 320(DI), Z5
+	TESTQ   R8, R8
+	JLE     done219
+
+loop218:
+	MOVLQSX      (R10), R11
+	IMUL3Q       $0x000000c0, R11, R11
+	ADDQ         R9, R11
+	VMOVUPD      (DI), Z6
+	VMOVUPD      64(DI), Z7
+	VMOVUPD      128(DI), Z8
+	VMOVUPD      (R11), Z9
+	VFNMADD231PS Z6, Z0, Z9
+	VFNMADD231PS Z7, Z1, Z9
+	VFNMADD231PS Z8, Z2, Z9
+	VMOVUPD      Z9, (R11)
+	VMOVUPD      64(R11), Z9
+	VFNMADD231PS Z6, Z3, Z9
+	VFNMADD231PS Z7, Z4, Z9
+	VFNMADD231PS Z8, Z5, Z9
+	VMOVUPD      Z9, 64(R11)
+	ADDQ         $+192, DI
+	ADDQ         $+4, R10
+	SUBQ         $0x00000001, R8
+	JG           loop218
+
+done219:
+	JMP done213
+
+skip217:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	TESTQ   R8, R8
+	JLE     done221
+
+loop220:
+	MOVLQSX      (R10), R11
+	IMUL3Q       $0x000000c0, R11, R11
+	ADDQ         R9, R11
+	VMOVUPD      (DI), Z3
+	VMOVUPD      64(DI), Z4
+	VMOVUPD      128(DI), Z5
+	VMOVUPD      (R11), Z6
+	VFNMADD231PS Z3, Z0, Z6
+	VFNMADD231PS Z4, Z1, Z6
+	VFNMADD231PS Z5, Z2, Z6
+	VMOVUPD      Z6, (R11)
+	ADDQ         $+192, DI
+	ADDQ         $+4, R10
+	SUBQ         $0x00000001, R8
+	JG           loop220
+
+done221:
+done213:
+	ADDQ $0x14, BX
+	SUBQ $0x00000001, SI
+	JG   loop211
+
+done212:
+	JMP done209
+
+skip210:
+	MOVQ  work_base+0(FP), AX
+	MOVQ  values_base+24(FP), CX
+	MOVQ  nodes_base+48(FP), DX
+	MOVQ  updates_base+72(FP), BX
+	MOVQ  updates_len+80(FP), SI
+	TESTQ SI, SI
+	JLE   done223
+
+loop222:
+	MOVLQSX (BX), DI
+	IMUL3Q  $0x00000040, DI, DI
+	ADDQ    CX, DI
+	MOVLQSX 8(BX), R8
+	MOVLQSX 12(BX), R9
+	IMUL3Q  $0x00000040, R9, R9
+	ADDQ    AX, R9
+	MOVLQSX 4(BX), R10
+	IMUL3Q  $0x00000004, R10, R10
+	ADDQ    DX, R10
+	MOVLQSX 16(BX), R11
+	CMPQ    R11, $+3
+	JL      skip225
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	VMOVUPD 256(DI), Z4
+	VMOVUPD 320(DI), Z5
+	VMOVUPD 384(DI), Z6
+	VMOVUPD 448(DI), Z7
+	VMOVUPD 512(DI), Z8
+	TESTQ   R8, R8
+	JLE     done227
+
+loop226:
 	MOVLQSX      (R10), R11
 	IMUL3Q       $0x000000c0, R11, R11
 	ADDQ         R9, R11
@@ -2020,14 +4119,14 @@ loop102:
 	ADDQ         $+192, DI
 	ADDQ         $+4, R10
 	SUBQ         $0x00000001, R8
-	JG           loop102
+	JG           loop226
 
-done103:
-	JMP done100
+done227:
+	JMP done224
 
-skip101:
+skip225:
 	CMPQ    R11, $+2
-	JL      skip104
+	JL      skip228
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -2035,9 +4134,9 @@ skip101:
 	VMOVUPD 256(DI), Z4
 	VMOVUPD 320(DI), Z5
 	TESTQ   R8, R8
-	JLE     done106
+	JLE     done230
 
-loop105:
+loop229:
 	MOVLQSX      (R10), R11
 	IMUL3Q       $0x000000c0, R11, R11
 	ADDQ         R9, R11
@@ -2057,19 +4156,19 @@ loop105:
 	ADDQ         $+192, DI
 	ADDQ         $+4, R10
 	SUBQ         $0x00000001, R8
-	JG           loop105
+	JG           loop229
 
-done106:
-	JMP done100
+done230:
+	JMP done224
 
-skip104:
+skip228:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
 	TESTQ   R8, R8
-	JLE     done108
+	JLE     done232
 
-loop107:
+loop231:
 	MOVLQSX      (R10), R11
 	IMUL3Q       $0x000000c0, R11, R11
 	ADDQ         R9, R11
@@ -2084,28 +4183,129 @@ loop107:
 	ADDQ         $+192, DI
 	ADDQ         $+4, R10
 	SUBQ         $0x00000001, R8
-	JG           loop107
+	JG           loop231
 
-done108:
-done100:
+done232:
+done224:
 	ADDQ $0x14, BX
 	SUBQ $0x00000001, SI
-	JG   loop98
+	JG   loop222
 
-done99:
+done223:
+done209:
 	VZEROUPPER
 	RET
 
-// func eliminateAVX2(values []float64, work []float64, nodes []int32)
+// func eliminateAVX2(values []float64, work []float64, nodes []int32, paired bool)
 // Requires: AVX, AVX2, FMA3
-TEXT ·eliminateAVX2(SB), NOSPLIT, $0-72
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-73
+	MOVBQZX      paired+72(FP), AX
+	CMPQ         AX, $+1
+	JL           skip234
 	MOVQ         work_base+24(FP), AX
 	MOVQ         nodes_base+48(FP), CX
 	MOVQ         values_base+0(FP), DX
 	VXORPD       Y0, Y0, Y0
-	MOVQ         $0x3ff0000000000000, BX
-	VMOVQ        BX, X1
-	VBROADCASTSD X1, Y1
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y1
+	VCVTPD2PSY   Y1, X1
+	VPMOVZXDQ    X1, Y1
+	VMOVSLDUP    Y1, Y1
+	MOVLQSX      (CX), BX
+	IMUL3Q       $0x00000060, BX, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
+	VMOVUPD      64(BX), Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y0, 64(BX)
+	MOVLQSX      4(CX), BX
+	IMUL3Q       $0x00000060, BX, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Y3
+	VMOVUPD      32(BX), Y4
+	VMOVUPD      64(BX), Y5
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y0, 64(BX)
+	MOVLQSX      8(CX), BX
+	IMUL3Q       $0x00000060, BX, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Y5
+	VMOVUPD      32(BX), Y6
+	VMOVUPD      64(BX), Y7
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y0, 64(BX)
+	VSQRTPS      Y2, Y2
+	VDIVPS       Y2, Y1, Y2
+	VMULPS       Y2, Y3, Y3
+	VFNMADD231PS Y3, Y3, Y4
+	VMULPS       Y2, Y5, Y5
+	VFNMADD231PS Y5, Y3, Y6
+	VFNMADD231PS Y5, Y5, Y7
+	VSQRTPS      Y4, Y4
+	VDIVPS       Y4, Y1, Y4
+	VMULPS       Y4, Y6, Y6
+	VFNMADD231PS Y6, Y6, Y7
+	VSQRTPS      Y7, Y7
+	VDIVPS       Y7, Y1, Y7
+	VXORPD       Y1, Y1, Y1
+	VFNMADD231PS Y3, Y2, Y1
+	VMULPS       Y4, Y1, Y3
+	VXORPD       Y1, Y1, Y1
+	VFNMADD231PS Y5, Y2, Y1
+	VFNMADD231PS Y6, Y3, Y1
+	VMULPS       Y7, Y1, Y5
+	VXORPD       Y1, Y1, Y1
+	VFNMADD231PS Y6, Y4, Y1
+	VMULPS       Y7, Y1, Y6
+	VMOVUPD      Y2, (DX)
+	VMOVUPD      Y3, 32(DX)
+	VMOVUPD      Y4, 64(DX)
+	VMOVUPD      Y5, 96(DX)
+	VMOVUPD      Y6, 128(DX)
+	VMOVUPD      Y7, 160(DX)
+	ADDQ         $+192, DX
+	ADDQ         $+12, CX
+	MOVQ         nodes_len+56(FP), BX
+	SUBQ         $0x03, BX
+	TESTQ        BX, BX
+	JLE          done236
+
+loop235:
+	MOVLQSX     (CX), SI
+	IMUL3Q      $0x00000060, SI, SI
+	ADDQ        AX, SI
+	VMOVUPD     (SI), Y1
+	VMOVUPD     32(SI), Y8
+	VMOVUPD     64(SI), Y9
+	VMOVUPD     Y0, (SI)
+	VMOVUPD     Y0, 32(SI)
+	VMOVUPD     Y0, 64(SI)
+	VMULPS      Y7, Y9, Y9
+	VFMADD231PS Y5, Y1, Y9
+	VFMADD231PS Y6, Y8, Y9
+	VMULPS      Y4, Y8, Y8
+	VFMADD231PS Y3, Y1, Y8
+	VMULPS      Y2, Y1, Y1
+	VMOVUPD     Y1, (DX)
+	VMOVUPD     Y8, 32(DX)
+	VMOVUPD     Y9, 64(DX)
+	ADDQ        $+96, DX
+	ADDQ        $+4, CX
+	SUBQ        $0x00000001, BX
+	JG          loop235
+
+done236:
+	JMP done233
+
+skip234:
+	MOVQ         work_base+24(FP), AX
+	MOVQ         nodes_base+48(FP), CX
+	MOVQ         values_base+0(FP), DX
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y1
 	MOVLQSX      (CX), BX
 	IMUL3Q       $0x00000060, BX, BX
 	ADDQ         AX, BX
@@ -2167,9 +4367,9 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-72
 	MOVQ         nodes_len+56(FP), BX
 	SUBQ         $0x03, BX
 	TESTQ        BX, BX
-	JLE          done110
+	JLE          done238
 
-loop109:
+loop237:
 	MOVLQSX     (CX), SI
 	IMUL3Q      $0x00000060, SI, SI
 	ADDQ        AX, SI
@@ -2191,22 +4391,126 @@ loop109:
 	ADDQ        $+96, DX
 	ADDQ        $+4, CX
 	SUBQ        $0x00000001, BX
-	JG          loop109
+	JG          loop237
 
-done110:
+done238:
+done233:
 	VZEROUPPER
 	RET
 
-// func eliminateAVX512(values []float64, work []float64, nodes []int32)
+DATA x3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+GLOBL x3ff0000000000000<>(SB), RODATA|NOPTR, $8
+
+// func eliminateAVX512(values []float64, work []float64, nodes []int32, paired bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·eliminateAVX512(SB), NOSPLIT, $0-72
+TEXT ·eliminateAVX512(SB), NOSPLIT, $0-73
+	MOVBQZX      paired+72(FP), AX
+	CMPQ         AX, $+1
+	JL           skip240
 	MOVQ         work_base+24(FP), AX
 	MOVQ         nodes_base+48(FP), CX
 	MOVQ         values_base+0(FP), DX
 	VXORPD       Z0, Z0, Z0
-	MOVQ         $0x3ff0000000000000, BX
-	VMOVQ        BX, X1
-	VBROADCASTSD X1, Z1
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Z1
+	VCVTPD2PS    Z1, Y1
+	VPMOVZXDQ    Y1, Z1
+	VMOVSLDUP    Z1, Z1
+	MOVLQSX      (CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z2
+	VMOVUPD      64(BX), Z3
+	VMOVUPD      128(BX), Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z0, 64(BX)
+	VMOVUPD      Z0, 128(BX)
+	MOVLQSX      4(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z3
+	VMOVUPD      64(BX), Z4
+	VMOVUPD      128(BX), Z5
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z0, 64(BX)
+	VMOVUPD      Z0, 128(BX)
+	MOVLQSX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z5
+	VMOVUPD      64(BX), Z6
+	VMOVUPD      128(BX), Z7
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z0, 64(BX)
+	VMOVUPD      Z0, 128(BX)
+	VSQRTPS      Z2, Z2
+	VDIVPS       Z2, Z1, Z2
+	VMULPS       Z2, Z3, Z3
+	VFNMADD231PS Z3, Z3, Z4
+	VMULPS       Z2, Z5, Z5
+	VFNMADD231PS Z5, Z3, Z6
+	VFNMADD231PS Z5, Z5, Z7
+	VSQRTPS      Z4, Z4
+	VDIVPS       Z4, Z1, Z4
+	VMULPS       Z4, Z6, Z6
+	VFNMADD231PS Z6, Z6, Z7
+	VSQRTPS      Z7, Z7
+	VDIVPS       Z7, Z1, Z7
+	VXORPD       Z1, Z1, Z1
+	VFNMADD231PS Z3, Z2, Z1
+	VMULPS       Z4, Z1, Z3
+	VXORPD       Z1, Z1, Z1
+	VFNMADD231PS Z5, Z2, Z1
+	VFNMADD231PS Z6, Z3, Z1
+	VMULPS       Z7, Z1, Z5
+	VXORPD       Z1, Z1, Z1
+	VFNMADD231PS Z6, Z4, Z1
+	VMULPS       Z7, Z1, Z6
+	VMOVUPD      Z2, (DX)
+	VMOVUPD      Z3, 64(DX)
+	VMOVUPD      Z4, 128(DX)
+	VMOVUPD      Z5, 192(DX)
+	VMOVUPD      Z6, 256(DX)
+	VMOVUPD      Z7, 320(DX)
+	ADDQ         $+384, DX
+	ADDQ         $+12, CX
+	MOVQ         nodes_len+56(FP), BX
+	SUBQ         $0x03, BX
+	TESTQ        BX, BX
+	JLE          done242
+
+loop241:
+	MOVLQSX     (CX), SI
+	IMUL3Q      $0x000000c0, SI, SI
+	ADDQ        AX, SI
+	VMOVUPD     (SI), Z1
+	VMOVUPD     64(SI), Z8
+	VMOVUPD     128(SI), Z9
+	VMOVUPD     Z0, (SI)
+	VMOVUPD     Z0, 64(SI)
+	VMOVUPD     Z0, 128(SI)
+	VMULPS      Z7, Z9, Z9
+	VFMADD231PS Z5, Z1, Z9
+	VFMADD231PS Z6, Z8, Z9
+	VMULPS      Z4, Z8, Z8
+	VFMADD231PS Z3, Z1, Z8
+	VMULPS      Z2, Z1, Z1
+	VMOVUPD     Z1, (DX)
+	VMOVUPD     Z8, 64(DX)
+	VMOVUPD     Z9, 128(DX)
+	ADDQ        $+192, DX
+	ADDQ        $+4, CX
+	SUBQ        $0x00000001, BX
+	JG          loop241
+
+done242:
+	JMP done239
+
+skip240:
+	MOVQ         work_base+24(FP), AX
+	MOVQ         nodes_base+48(FP), CX
+	MOVQ         values_base+0(FP), DX
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Z1
 	MOVLQSX      (CX), BX
 	IMUL3Q       $0x000000c0, BX, BX
 	ADDQ         AX, BX
@@ -2268,9 +4572,9 @@ TEXT ·eliminateAVX512(SB), NOSPLIT, $0-72
 	MOVQ         nodes_len+56(FP), BX
 	SUBQ         $0x03, BX
 	TESTQ        BX, BX
-	JLE          done112
+	JLE          done244
 
-loop111:
+loop243:
 	MOVLQSX     (CX), SI
 	IMUL3Q      $0x000000c0, SI, SI
 	ADDQ        AX, SI
@@ -2292,15 +4596,19 @@ loop111:
 	ADDQ        $+192, DX
 	ADDQ        $+4, CX
 	SUBQ        $0x00000001, BX
-	JG          loop111
+	JG          loop243
 
-done112:
+done244:
+done239:
 	VZEROUPPER
 	RET
 
-// func massAVX2(dst []float64, left []float64, centre []float64, right []float64, columns int, weights *[3]float64)
+// func massAVX2(dst []float64, left []float64, centre []float64, right []float64, columns int, weights *[3]float64, paired bool)
 // Requires: AVX, FMA3
-TEXT ·massAVX2(SB), NOSPLIT, $0-112
+TEXT ·massAVX2(SB), NOSPLIT, $0-113
+	MOVBQZX      paired+112(FP), AX
+	CMPQ         AX, $+1
+	JL           skip246
 	MOVQ         weights+104(FP), AX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
@@ -2311,7 +4619,224 @@ TEXT ·massAVX2(SB), NOSPLIT, $0-112
 	MOVQ         right_base+72(FP), BX
 	MOVQ         columns+96(FP), SI
 	CMPQ         SI, $+4
-	JL           skip114
+	JL           skip248
+	XORQ         SI, SI
+	VMULPS       (CX)(SI*1), Y0, Y3
+	VFMADD231PS  (DX)(SI*1), Y1, Y3
+	VFMADD231PS  (BX)(SI*1), Y2, Y3
+	VXORPD       Y4, Y4, Y4
+	VMULPS       32(CX)(SI*1), Y0, Y5
+	VFMADD231PS  32(DX)(SI*1), Y1, Y5
+	VFMADD231PS  32(BX)(SI*1), Y2, Y5
+	VXORPD       Y6, Y6, Y6
+	VMULPS       64(CX)(SI*1), Y0, Y7
+	VFMADD231PS  64(DX)(SI*1), Y1, Y7
+	VFMADD231PS  64(BX)(SI*1), Y2, Y7
+	VXORPD       Y8, Y8, Y8
+	VMULPS       96(CX)(SI*1), Y0, Y9
+	VFMADD231PS  96(DX)(SI*1), Y1, Y9
+	VFMADD231PS  96(BX)(SI*1), Y2, Y9
+	VXORPD       Y10, Y10, Y10
+	MOVQ         dst_len+8(FP), DI
+	SUBQ         $0x00000010, DI
+	TESTQ        DI, DI
+	JLE          done250
+
+loop249:
+	ADDQ        $0x00000080, SI
+	VMULPS      (CX)(SI*1), Y0, Y11
+	VFMADD231PS (DX)(SI*1), Y1, Y11
+	VFMADD231PS (BX)(SI*1), Y2, Y11
+	VADDPS      Y11, Y3, Y12
+	VADDPS      Y3, Y4, Y4
+	VADDPS      Y12, Y4, Y3
+	VMOVUPD     Y3, -128(AX)(SI*1)
+	VADDPS      Y11, Y12, Y4
+	VMOVAPD     Y11, Y3
+	VMULPS      32(CX)(SI*1), Y0, Y11
+	VFMADD231PS 32(DX)(SI*1), Y1, Y11
+	VFMADD231PS 32(BX)(SI*1), Y2, Y11
+	VADDPS      Y11, Y5, Y12
+	VADDPS      Y5, Y6, Y6
+	VADDPS      Y12, Y6, Y5
+	VMOVUPD     Y5, -96(AX)(SI*1)
+	VADDPS      Y11, Y12, Y6
+	VMOVAPD     Y11, Y5
+	VMULPS      64(CX)(SI*1), Y0, Y11
+	VFMADD231PS 64(DX)(SI*1), Y1, Y11
+	VFMADD231PS 64(BX)(SI*1), Y2, Y11
+	VADDPS      Y11, Y7, Y12
+	VADDPS      Y7, Y8, Y8
+	VADDPS      Y12, Y8, Y7
+	VMOVUPD     Y7, -64(AX)(SI*1)
+	VADDPS      Y11, Y12, Y8
+	VMOVAPD     Y11, Y7
+	VMULPS      96(CX)(SI*1), Y0, Y11
+	VFMADD231PS 96(DX)(SI*1), Y1, Y11
+	VFMADD231PS 96(BX)(SI*1), Y2, Y11
+	VADDPS      Y11, Y9, Y12
+	VADDPS      Y9, Y10, Y10
+	VADDPS      Y12, Y10, Y9
+	VMOVUPD     Y9, -32(AX)(SI*1)
+	VADDPS      Y11, Y12, Y10
+	VMOVAPD     Y11, Y9
+	SUBQ        $0x00000010, DI
+	JG          loop249
+
+done250:
+	VMOVUPD Y4, (AX)(SI*1)
+	VMOVUPD Y6, 32(AX)(SI*1)
+	VMOVUPD Y8, 64(AX)(SI*1)
+	VMOVUPD Y10, 96(AX)(SI*1)
+	JMP     done247
+
+skip248:
+	CMPQ        SI, $+3
+	JL          skip251
+	XORQ        SI, SI
+	VMULPS      (CX)(SI*1), Y0, Y3
+	VFMADD231PS (DX)(SI*1), Y1, Y3
+	VFMADD231PS (BX)(SI*1), Y2, Y3
+	VXORPD      Y4, Y4, Y4
+	VMULPS      32(CX)(SI*1), Y0, Y5
+	VFMADD231PS 32(DX)(SI*1), Y1, Y5
+	VFMADD231PS 32(BX)(SI*1), Y2, Y5
+	VXORPD      Y6, Y6, Y6
+	VMULPS      64(CX)(SI*1), Y0, Y7
+	VFMADD231PS 64(DX)(SI*1), Y1, Y7
+	VFMADD231PS 64(BX)(SI*1), Y2, Y7
+	VXORPD      Y8, Y8, Y8
+	MOVQ        dst_len+8(FP), DI
+	SUBQ        $0x0000000c, DI
+	TESTQ       DI, DI
+	JLE         done253
+
+loop252:
+	ADDQ        $0x00000060, SI
+	VMULPS      (CX)(SI*1), Y0, Y9
+	VFMADD231PS (DX)(SI*1), Y1, Y9
+	VFMADD231PS (BX)(SI*1), Y2, Y9
+	VADDPS      Y9, Y3, Y10
+	VADDPS      Y3, Y4, Y4
+	VADDPS      Y10, Y4, Y3
+	VMOVUPD     Y3, -96(AX)(SI*1)
+	VADDPS      Y9, Y10, Y4
+	VMOVAPD     Y9, Y3
+	VMULPS      32(CX)(SI*1), Y0, Y9
+	VFMADD231PS 32(DX)(SI*1), Y1, Y9
+	VFMADD231PS 32(BX)(SI*1), Y2, Y9
+	VADDPS      Y9, Y5, Y10
+	VADDPS      Y5, Y6, Y6
+	VADDPS      Y10, Y6, Y5
+	VMOVUPD     Y5, -64(AX)(SI*1)
+	VADDPS      Y9, Y10, Y6
+	VMOVAPD     Y9, Y5
+	VMULPS      64(CX)(SI*1), Y0, Y9
+	VFMADD231PS 64(DX)(SI*1), Y1, Y9
+	VFMADD231PS 64(BX)(SI*1), Y2, Y9
+	VADDPS      Y9, Y7, Y10
+	VADDPS      Y7, Y8, Y8
+	VADDPS      Y10, Y8, Y7
+	VMOVUPD     Y7, -32(AX)(SI*1)
+	VADDPS      Y9, Y10, Y8
+	VMOVAPD     Y9, Y7
+	SUBQ        $0x0000000c, DI
+	JG          loop252
+
+done253:
+	VMOVUPD Y4, (AX)(SI*1)
+	VMOVUPD Y6, 32(AX)(SI*1)
+	VMOVUPD Y8, 64(AX)(SI*1)
+	JMP     done247
+
+skip251:
+	CMPQ        SI, $+2
+	JL          skip254
+	XORQ        SI, SI
+	VMULPS      (CX)(SI*1), Y0, Y3
+	VFMADD231PS (DX)(SI*1), Y1, Y3
+	VFMADD231PS (BX)(SI*1), Y2, Y3
+	VXORPD      Y4, Y4, Y4
+	VMULPS      32(CX)(SI*1), Y0, Y5
+	VFMADD231PS 32(DX)(SI*1), Y1, Y5
+	VFMADD231PS 32(BX)(SI*1), Y2, Y5
+	VXORPD      Y6, Y6, Y6
+	MOVQ        dst_len+8(FP), DI
+	SUBQ        $0x00000008, DI
+	TESTQ       DI, DI
+	JLE         done256
+
+loop255:
+	ADDQ        $0x00000040, SI
+	VMULPS      (CX)(SI*1), Y0, Y7
+	VFMADD231PS (DX)(SI*1), Y1, Y7
+	VFMADD231PS (BX)(SI*1), Y2, Y7
+	VADDPS      Y7, Y3, Y8
+	VADDPS      Y3, Y4, Y4
+	VADDPS      Y8, Y4, Y3
+	VMOVUPD     Y3, -64(AX)(SI*1)
+	VADDPS      Y7, Y8, Y4
+	VMOVAPD     Y7, Y3
+	VMULPS      32(CX)(SI*1), Y0, Y7
+	VFMADD231PS 32(DX)(SI*1), Y1, Y7
+	VFMADD231PS 32(BX)(SI*1), Y2, Y7
+	VADDPS      Y7, Y5, Y8
+	VADDPS      Y5, Y6, Y6
+	VADDPS      Y8, Y6, Y5
+	VMOVUPD     Y5, -32(AX)(SI*1)
+	VADDPS      Y7, Y8, Y6
+	VMOVAPD     Y7, Y5
+	SUBQ        $0x00000008, DI
+	JG          loop255
+
+done256:
+	VMOVUPD Y4, (AX)(SI*1)
+	VMOVUPD Y6, 32(AX)(SI*1)
+	JMP     done247
+
+skip254:
+	XORQ        SI, SI
+	VMULPS      (CX)(SI*1), Y0, Y3
+	VFMADD231PS (DX)(SI*1), Y1, Y3
+	VFMADD231PS (BX)(SI*1), Y2, Y3
+	VXORPD      Y4, Y4, Y4
+	MOVQ        dst_len+8(FP), DI
+	SUBQ        $0x00000004, DI
+	TESTQ       DI, DI
+	JLE         done258
+
+loop257:
+	ADDQ        $0x00000020, SI
+	VMULPS      (CX)(SI*1), Y0, Y5
+	VFMADD231PS (DX)(SI*1), Y1, Y5
+	VFMADD231PS (BX)(SI*1), Y2, Y5
+	VADDPS      Y5, Y3, Y6
+	VADDPS      Y3, Y4, Y4
+	VADDPS      Y6, Y4, Y3
+	VMOVUPD     Y3, -32(AX)(SI*1)
+	VADDPS      Y5, Y6, Y4
+	VMOVAPD     Y5, Y3
+	SUBQ        $0x00000004, DI
+	JG          loop257
+
+done258:
+	VMOVUPD Y4, (AX)(SI*1)
+
+done247:
+	JMP done245
+
+skip246:
+	MOVQ         weights+104(FP), AX
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         left_base+24(FP), CX
+	MOVQ         centre_base+48(FP), DX
+	MOVQ         right_base+72(FP), BX
+	MOVQ         columns+96(FP), SI
+	CMPQ         SI, $+4
+	JL           skip260
 	XORQ         SI, SI
 	VMULPD       (CX)(SI*1), Y0, Y3
 	VFMADD231PD  (DX)(SI*1), Y1, Y3
@@ -2332,9 +4857,9 @@ TEXT ·massAVX2(SB), NOSPLIT, $0-112
 	MOVQ         dst_len+8(FP), DI
 	SUBQ         $0x00000010, DI
 	TESTQ        DI, DI
-	JLE          done116
+	JLE          done262
 
-loop115:
+loop261:
 	ADDQ        $0x00000080, SI
 	VMULPD      (CX)(SI*1), Y0, Y11
 	VFMADD231PD (DX)(SI*1), Y1, Y11
@@ -2373,18 +4898,18 @@ loop115:
 	VADDPD      Y11, Y12, Y10
 	VMOVAPD     Y11, Y9
 	SUBQ        $0x00000010, DI
-	JG          loop115
+	JG          loop261
 
-done116:
+done262:
 	VMOVUPD Y4, (AX)(SI*1)
 	VMOVUPD Y6, 32(AX)(SI*1)
 	VMOVUPD Y8, 64(AX)(SI*1)
 	VMOVUPD Y10, 96(AX)(SI*1)
-	JMP     done113
+	JMP     done259
 
-skip114:
+skip260:
 	CMPQ        SI, $+3
-	JL          skip117
+	JL          skip263
 	XORQ        SI, SI
 	VMULPD      (CX)(SI*1), Y0, Y3
 	VFMADD231PD (DX)(SI*1), Y1, Y3
@@ -2401,9 +4926,9 @@ skip114:
 	MOVQ        dst_len+8(FP), DI
 	SUBQ        $0x0000000c, DI
 	TESTQ       DI, DI
-	JLE         done119
+	JLE         done265
 
-loop118:
+loop264:
 	ADDQ        $0x00000060, SI
 	VMULPD      (CX)(SI*1), Y0, Y9
 	VFMADD231PD (DX)(SI*1), Y1, Y9
@@ -2433,17 +4958,17 @@ loop118:
 	VADDPD      Y9, Y10, Y8
 	VMOVAPD     Y9, Y7
 	SUBQ        $0x0000000c, DI
-	JG          loop118
+	JG          loop264
 
-done119:
+done265:
 	VMOVUPD Y4, (AX)(SI*1)
 	VMOVUPD Y6, 32(AX)(SI*1)
 	VMOVUPD Y8, 64(AX)(SI*1)
-	JMP     done113
+	JMP     done259
 
-skip117:
+skip263:
 	CMPQ        SI, $+2
-	JL          skip120
+	JL          skip266
 	XORQ        SI, SI
 	VMULPD      (CX)(SI*1), Y0, Y3
 	VFMADD231PD (DX)(SI*1), Y1, Y3
@@ -2456,9 +4981,9 @@ skip117:
 	MOVQ        dst_len+8(FP), DI
 	SUBQ        $0x00000008, DI
 	TESTQ       DI, DI
-	JLE         done122
+	JLE         done268
 
-loop121:
+loop267:
 	ADDQ        $0x00000040, SI
 	VMULPD      (CX)(SI*1), Y0, Y7
 	VFMADD231PD (DX)(SI*1), Y1, Y7
@@ -2479,14 +5004,14 @@ loop121:
 	VADDPD      Y7, Y8, Y6
 	VMOVAPD     Y7, Y5
 	SUBQ        $0x00000008, DI
-	JG          loop121
+	JG          loop267
 
-done122:
+done268:
 	VMOVUPD Y4, (AX)(SI*1)
 	VMOVUPD Y6, 32(AX)(SI*1)
-	JMP     done113
+	JMP     done259
 
-skip120:
+skip266:
 	XORQ        SI, SI
 	VMULPD      (CX)(SI*1), Y0, Y3
 	VFMADD231PD (DX)(SI*1), Y1, Y3
@@ -2495,9 +5020,9 @@ skip120:
 	MOVQ        dst_len+8(FP), DI
 	SUBQ        $0x00000004, DI
 	TESTQ       DI, DI
-	JLE         done124
+	JLE         done270
 
-loop123:
+loop269:
 	ADDQ        $0x00000020, SI
 	VMULPD      (CX)(SI*1), Y0, Y5
 	VFMADD231PD (DX)(SI*1), Y1, Y5
@@ -2509,18 +5034,22 @@ loop123:
 	VADDPD      Y5, Y6, Y4
 	VMOVAPD     Y5, Y3
 	SUBQ        $0x00000004, DI
-	JG          loop123
+	JG          loop269
 
-done124:
+done270:
 	VMOVUPD Y4, (AX)(SI*1)
 
-done113:
+done259:
+done245:
 	VZEROUPPER
 	RET
 
-// func massAVX512(dst []float64, left []float64, centre []float64, right []float64, columns int, weights *[3]float64)
+// func massAVX512(dst []float64, left []float64, centre []float64, right []float64, columns int, weights *[3]float64, paired bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·massAVX512(SB), NOSPLIT, $0-112
+TEXT ·massAVX512(SB), NOSPLIT, $0-113
+	MOVBQZX      paired+112(FP), AX
+	CMPQ         AX, $+1
+	JL           skip272
 	MOVQ         weights+104(FP), AX
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
@@ -2531,7 +5060,224 @@ TEXT ·massAVX512(SB), NOSPLIT, $0-112
 	MOVQ         right_base+72(FP), BX
 	MOVQ         columns+96(FP), SI
 	CMPQ         SI, $+4
-	JL           skip126
+	JL           skip274
+	XORQ         SI, SI
+	VMULPS       (CX)(SI*1), Z0, Z3
+	VFMADD231PS  (DX)(SI*1), Z1, Z3
+	VFMADD231PS  (BX)(SI*1), Z2, Z3
+	VXORPD       Z4, Z4, Z4
+	VMULPS       64(CX)(SI*1), Z0, Z5
+	VFMADD231PS  64(DX)(SI*1), Z1, Z5
+	VFMADD231PS  64(BX)(SI*1), Z2, Z5
+	VXORPD       Z6, Z6, Z6
+	VMULPS       128(CX)(SI*1), Z0, Z7
+	VFMADD231PS  128(DX)(SI*1), Z1, Z7
+	VFMADD231PS  128(BX)(SI*1), Z2, Z7
+	VXORPD       Z8, Z8, Z8
+	VMULPS       192(CX)(SI*1), Z0, Z9
+	VFMADD231PS  192(DX)(SI*1), Z1, Z9
+	VFMADD231PS  192(BX)(SI*1), Z2, Z9
+	VXORPD       Z10, Z10, Z10
+	MOVQ         dst_len+8(FP), DI
+	SUBQ         $0x00000020, DI
+	TESTQ        DI, DI
+	JLE          done276
+
+loop275:
+	ADDQ        $0x00000100, SI
+	VMULPS      (CX)(SI*1), Z0, Z11
+	VFMADD231PS (DX)(SI*1), Z1, Z11
+	VFMADD231PS (BX)(SI*1), Z2, Z11
+	VADDPS      Z11, Z3, Z12
+	VADDPS      Z3, Z4, Z4
+	VADDPS      Z12, Z4, Z3
+	VMOVUPD     Z3, -256(AX)(SI*1)
+	VADDPS      Z11, Z12, Z4
+	VMOVAPD     Z11, Z3
+	VMULPS      64(CX)(SI*1), Z0, Z11
+	VFMADD231PS 64(DX)(SI*1), Z1, Z11
+	VFMADD231PS 64(BX)(SI*1), Z2, Z11
+	VADDPS      Z11, Z5, Z12
+	VADDPS      Z5, Z6, Z6
+	VADDPS      Z12, Z6, Z5
+	VMOVUPD     Z5, -192(AX)(SI*1)
+	VADDPS      Z11, Z12, Z6
+	VMOVAPD     Z11, Z5
+	VMULPS      128(CX)(SI*1), Z0, Z11
+	VFMADD231PS 128(DX)(SI*1), Z1, Z11
+	VFMADD231PS 128(BX)(SI*1), Z2, Z11
+	VADDPS      Z11, Z7, Z12
+	VADDPS      Z7, Z8, Z8
+	VADDPS      Z12, Z8, Z7
+	VMOVUPD     Z7, -128(AX)(SI*1)
+	VADDPS      Z11, Z12, Z8
+	VMOVAPD     Z11, Z7
+	VMULPS      192(CX)(SI*1), Z0, Z11
+	VFMADD231PS 192(DX)(SI*1), Z1, Z11
+	VFMADD231PS 192(BX)(SI*1), Z2, Z11
+	VADDPS      Z11, Z9, Z12
+	VADDPS      Z9, Z10, Z10
+	VADDPS      Z12, Z10, Z9
+	VMOVUPD     Z9, -64(AX)(SI*1)
+	VADDPS      Z11, Z12, Z10
+	VMOVAPD     Z11, Z9
+	SUBQ        $0x00000020, DI
+	JG          loop275
+
+done276:
+	VMOVUPD Z4, (AX)(SI*1)
+	VMOVUPD Z6, 64(AX)(SI*1)
+	VMOVUPD Z8, 128(AX)(SI*1)
+	VMOVUPD Z10, 192(AX)(SI*1)
+	JMP     done273
+
+skip274:
+	CMPQ        SI, $+3
+	JL          skip277
+	XORQ        SI, SI
+	VMULPS      (CX)(SI*1), Z0, Z3
+	VFMADD231PS (DX)(SI*1), Z1, Z3
+	VFMADD231PS (BX)(SI*1), Z2, Z3
+	VXORPD      Z4, Z4, Z4
+	VMULPS      64(CX)(SI*1), Z0, Z5
+	VFMADD231PS 64(DX)(SI*1), Z1, Z5
+	VFMADD231PS 64(BX)(SI*1), Z2, Z5
+	VXORPD      Z6, Z6, Z6
+	VMULPS      128(CX)(SI*1), Z0, Z7
+	VFMADD231PS 128(DX)(SI*1), Z1, Z7
+	VFMADD231PS 128(BX)(SI*1), Z2, Z7
+	VXORPD      Z8, Z8, Z8
+	MOVQ        dst_len+8(FP), DI
+	SUBQ        $0x00000018, DI
+	TESTQ       DI, DI
+	JLE         done279
+
+loop278:
+	ADDQ        $0x000000c0, SI
+	VMULPS      (CX)(SI*1), Z0, Z9
+	VFMADD231PS (DX)(SI*1), Z1, Z9
+	VFMADD231PS (BX)(SI*1), Z2, Z9
+	VADDPS      Z9, Z3, Z10
+	VADDPS      Z3, Z4, Z4
+	VADDPS      Z10, Z4, Z3
+	VMOVUPD     Z3, -192(AX)(SI*1)
+	VADDPS      Z9, Z10, Z4
+	VMOVAPD     Z9, Z3
+	VMULPS      64(CX)(SI*1), Z0, Z9
+	VFMADD231PS 64(DX)(SI*1), Z1, Z9
+	VFMADD231PS 64(BX)(SI*1), Z2, Z9
+	VADDPS      Z9, Z5, Z10
+	VADDPS      Z5, Z6, Z6
+	VADDPS      Z10, Z6, Z5
+	VMOVUPD     Z5, -128(AX)(SI*1)
+	VADDPS      Z9, Z10, Z6
+	VMOVAPD     Z9, Z5
+	VMULPS      128(CX)(SI*1), Z0, Z9
+	VFMADD231PS 128(DX)(SI*1), Z1, Z9
+	VFMADD231PS 128(BX)(SI*1), Z2, Z9
+	VADDPS      Z9, Z7, Z10
+	VADDPS      Z7, Z8, Z8
+	VADDPS      Z10, Z8, Z7
+	VMOVUPD     Z7, -64(AX)(SI*1)
+	VADDPS      Z9, Z10, Z8
+	VMOVAPD     Z9, Z7
+	SUBQ        $0x00000018, DI
+	JG          loop278
+
+done279:
+	VMOVUPD Z4, (AX)(SI*1)
+	VMOVUPD Z6, 64(AX)(SI*1)
+	VMOVUPD Z8, 128(AX)(SI*1)
+	JMP     done273
+
+skip277:
+	CMPQ        SI, $+2
+	JL          skip280
+	XORQ        SI, SI
+	VMULPS      (CX)(SI*1), Z0, Z3
+	VFMADD231PS (DX)(SI*1), Z1, Z3
+	VFMADD231PS (BX)(SI*1), Z2, Z3
+	VXORPD      Z4, Z4, Z4
+	VMULPS      64(CX)(SI*1), Z0, Z5
+	VFMADD231PS 64(DX)(SI*1), Z1, Z5
+	VFMADD231PS 64(BX)(SI*1), Z2, Z5
+	VXORPD      Z6, Z6, Z6
+	MOVQ        dst_len+8(FP), DI
+	SUBQ        $0x00000010, DI
+	TESTQ       DI, DI
+	JLE         done282
+
+loop281:
+	ADDQ        $0x00000080, SI
+	VMULPS      (CX)(SI*1), Z0, Z7
+	VFMADD231PS (DX)(SI*1), Z1, Z7
+	VFMADD231PS (BX)(SI*1), Z2, Z7
+	VADDPS      Z7, Z3, Z8
+	VADDPS      Z3, Z4, Z4
+	VADDPS      Z8, Z4, Z3
+	VMOVUPD     Z3, -128(AX)(SI*1)
+	VADDPS      Z7, Z8, Z4
+	VMOVAPD     Z7, Z3
+	VMULPS      64(CX)(SI*1), Z0, Z7
+	VFMADD231PS 64(DX)(SI*1), Z1, Z7
+	VFMADD231PS 64(BX)(SI*1), Z2, Z7
+	VADDPS      Z7, Z5, Z8
+	VADDPS      Z5, Z6, Z6
+	VADDPS      Z8, Z6, Z5
+	VMOVUPD     Z5, -64(AX)(SI*1)
+	VADDPS      Z7, Z8, Z6
+	VMOVAPD     Z7, Z5
+	SUBQ        $0x00000010, DI
+	JG          loop281
+
+done282:
+	VMOVUPD Z4, (AX)(SI*1)
+	VMOVUPD Z6, 64(AX)(SI*1)
+	JMP     done273
+
+skip280:
+	XORQ        SI, SI
+	VMULPS      (CX)(SI*1), Z0, Z3
+	VFMADD231PS (DX)(SI*1), Z1, Z3
+	VFMADD231PS (BX)(SI*1), Z2, Z3
+	VXORPD      Z4, Z4, Z4
+	MOVQ        dst_len+8(FP), DI
+	SUBQ        $0x00000008, DI
+	TESTQ       DI, DI
+	JLE         done284
+
+loop283:
+	ADDQ        $0x00000040, SI
+	VMULPS      (CX)(SI*1), Z0, Z5
+	VFMADD231PS (DX)(SI*1), Z1, Z5
+	VFMADD231PS (BX)(SI*1), Z2, Z5
+	VADDPS      Z5, Z3, Z6
+	VADDPS      Z3, Z4, Z4
+	VADDPS      Z6, Z4, Z3
+	VMOVUPD     Z3, -64(AX)(SI*1)
+	VADDPS      Z5, Z6, Z4
+	VMOVAPD     Z5, Z3
+	SUBQ        $0x00000008, DI
+	JG          loop283
+
+done284:
+	VMOVUPD Z4, (AX)(SI*1)
+
+done273:
+	JMP done271
+
+skip272:
+	MOVQ         weights+104(FP), AX
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         left_base+24(FP), CX
+	MOVQ         centre_base+48(FP), DX
+	MOVQ         right_base+72(FP), BX
+	MOVQ         columns+96(FP), SI
+	CMPQ         SI, $+4
+	JL           skip286
 	XORQ         SI, SI
 	VMULPD       (CX)(SI*1), Z0, Z3
 	VFMADD231PD  (DX)(SI*1), Z1, Z3
@@ -2552,9 +5298,9 @@ TEXT ·massAVX512(SB), NOSPLIT, $0-112
 	MOVQ         dst_len+8(FP), DI
 	SUBQ         $0x00000020, DI
 	TESTQ        DI, DI
-	JLE          done128
+	JLE          done288
 
-loop127:
+loop287:
 	ADDQ        $0x00000100, SI
 	VMULPD      (CX)(SI*1), Z0, Z11
 	VFMADD231PD (DX)(SI*1), Z1, Z11
@@ -2593,18 +5339,18 @@ loop127:
 	VADDPD      Z11, Z12, Z10
 	VMOVAPD     Z11, Z9
 	SUBQ        $0x00000020, DI
-	JG          loop127
+	JG          loop287
 
-done128:
+done288:
 	VMOVUPD Z4, (AX)(SI*1)
 	VMOVUPD Z6, 64(AX)(SI*1)
 	VMOVUPD Z8, 128(AX)(SI*1)
 	VMOVUPD Z10, 192(AX)(SI*1)
-	JMP     done125
+	JMP     done285
 
-skip126:
+skip286:
 	CMPQ        SI, $+3
-	JL          skip129
+	JL          skip289
 	XORQ        SI, SI
 	VMULPD      (CX)(SI*1), Z0, Z3
 	VFMADD231PD (DX)(SI*1), Z1, Z3
@@ -2621,9 +5367,9 @@ skip126:
 	MOVQ        dst_len+8(FP), DI
 	SUBQ        $0x00000018, DI
 	TESTQ       DI, DI
-	JLE         done131
+	JLE         done291
 
-loop130:
+loop290:
 	ADDQ        $0x000000c0, SI
 	VMULPD      (CX)(SI*1), Z0, Z9
 	VFMADD231PD (DX)(SI*1), Z1, Z9
@@ -2653,17 +5399,17 @@ loop130:
 	VADDPD      Z9, Z10, Z8
 	VMOVAPD     Z9, Z7
 	SUBQ        $0x00000018, DI
-	JG          loop130
+	JG          loop290
 
-done131:
+done291:
 	VMOVUPD Z4, (AX)(SI*1)
 	VMOVUPD Z6, 64(AX)(SI*1)
 	VMOVUPD Z8, 128(AX)(SI*1)
-	JMP     done125
+	JMP     done285
 
-skip129:
+skip289:
 	CMPQ        SI, $+2
-	JL          skip132
+	JL          skip292
 	XORQ        SI, SI
 	VMULPD      (CX)(SI*1), Z0, Z3
 	VFMADD231PD (DX)(SI*1), Z1, Z3
@@ -2676,9 +5422,9 @@ skip129:
 	MOVQ        dst_len+8(FP), DI
 	SUBQ        $0x00000010, DI
 	TESTQ       DI, DI
-	JLE         done134
+	JLE         done294
 
-loop133:
+loop293:
 	ADDQ        $0x00000080, SI
 	VMULPD      (CX)(SI*1), Z0, Z7
 	VFMADD231PD (DX)(SI*1), Z1, Z7
@@ -2699,14 +5445,14 @@ loop133:
 	VADDPD      Z7, Z8, Z6
 	VMOVAPD     Z7, Z5
 	SUBQ        $0x00000010, DI
-	JG          loop133
+	JG          loop293
 
-done134:
+done294:
 	VMOVUPD Z4, (AX)(SI*1)
 	VMOVUPD Z6, 64(AX)(SI*1)
-	JMP     done125
+	JMP     done285
 
-skip132:
+skip292:
 	XORQ        SI, SI
 	VMULPD      (CX)(SI*1), Z0, Z3
 	VFMADD231PD (DX)(SI*1), Z1, Z3
@@ -2715,9 +5461,9 @@ skip132:
 	MOVQ        dst_len+8(FP), DI
 	SUBQ        $0x00000008, DI
 	TESTQ       DI, DI
-	JLE         done136
+	JLE         done296
 
-loop135:
+loop295:
 	ADDQ        $0x00000040, SI
 	VMULPD      (CX)(SI*1), Z0, Z5
 	VFMADD231PD (DX)(SI*1), Z1, Z5
@@ -2729,27 +5475,54 @@ loop135:
 	VADDPD      Z5, Z6, Z4
 	VMOVAPD     Z5, Z3
 	SUBQ        $0x00000008, DI
-	JG          loop135
+	JG          loop295
 
-done136:
+done296:
 	VMOVUPD Z4, (AX)(SI*1)
 
-done125:
+done285:
+done271:
 	VZEROUPPER
 	RET
 
-// func recurAVX2(z []float64, last []float64, beforeLast []float64)
+// func recurAVX2(z []float64, last []float64, beforeLast []float64, paired bool)
 // Requires: AVX
-TEXT ·recurAVX2(SB), NOSPLIT, $0-72
+TEXT ·recurAVX2(SB), NOSPLIT, $0-73
+	MOVBQZX paired+72(FP), AX
+	CMPQ    AX, $+1
+	JL      skip298
+	MOVQ    z_base+0(FP), AX
+	MOVQ    last_base+24(FP), CX
+	MOVQ    beforeLast_base+48(FP), DX
+	XORQ    BX, BX
+	MOVQ    z_len+8(FP), SI
+	TESTQ   SI, SI
+	JLE     done300
+
+loop299:
+	VMOVUPD (CX)(BX*1), Y0
+	VMOVUPD (AX)(BX*1), Y1
+	VADDPS  Y0, Y0, Y0
+	VSUBPS  Y0, Y1, Y0
+	VSUBPS  (DX)(BX*1), Y0, Y0
+	VMOVUPD Y0, (AX)(BX*1)
+	ADDQ    $0x20, BX
+	SUBQ    $0x00000004, SI
+	JG      loop299
+
+done300:
+	JMP done297
+
+skip298:
 	MOVQ  z_base+0(FP), AX
 	MOVQ  last_base+24(FP), CX
 	MOVQ  beforeLast_base+48(FP), DX
 	XORQ  BX, BX
 	MOVQ  z_len+8(FP), SI
 	TESTQ SI, SI
-	JLE   done138
+	JLE   done302
 
-loop137:
+loop301:
 	VMOVUPD (CX)(BX*1), Y0
 	VMOVUPD (AX)(BX*1), Y1
 	VADDPD  Y0, Y0, Y0
@@ -2758,24 +5531,51 @@ loop137:
 	VMOVUPD Y0, (AX)(BX*1)
 	ADDQ    $0x20, BX
 	SUBQ    $0x00000004, SI
-	JG      loop137
+	JG      loop301
 
-done138:
+done302:
+done297:
 	VZEROUPPER
 	RET
 
-// func recurAVX512(z []float64, last []float64, beforeLast []float64)
+// func recurAVX512(z []float64, last []float64, beforeLast []float64, paired bool)
 // Requires: AVX, AVX512F
-TEXT ·recurAVX512(SB), NOSPLIT, $0-72
+TEXT ·recurAVX512(SB), NOSPLIT, $0-73
+	MOVBQZX paired+72(FP), AX
+	CMPQ    AX, $+1
+	JL      skip304
+	MOVQ    z_base+0(FP), AX
+	MOVQ    last_base+24(FP), CX
+	MOVQ    beforeLast_base+48(FP), DX
+	XORQ    BX, BX
+	MOVQ    z_len+8(FP), SI
+	TESTQ   SI, SI
+	JLE     done306
+
+loop305:
+	VMOVUPD (CX)(BX*1), Z0
+	VMOVUPD (AX)(BX*1), Z1
+	VADDPS  Z0, Z0, Z0
+	VSUBPS  Z0, Z1, Z0
+	VSUBPS  (DX)(BX*1), Z0, Z0
+	VMOVUPD Z0, (AX)(BX*1)
+	ADDQ    $0x40, BX
+	SUBQ    $0x00000008, SI
+	JG      loop305
+
+done306:
+	JMP done303
+
+skip304:
 	MOVQ  z_base+0(FP), AX
 	MOVQ  last_base+24(FP), CX
 	MOVQ  beforeLast_base+48(FP), DX
 	XORQ  BX, BX
 	MOVQ  z_len+8(FP), SI
 	TESTQ SI, SI
-	JLE   done140
+	JLE   done308
 
-loop139:
+loop307:
 	VMOVUPD (CX)(BX*1), Z0
 	VMOVUPD (AX)(BX*1), Z1
 	VADDPD  Z0, Z0, Z0
@@ -2784,15 +5584,276 @@ loop139:
 	VMOVUPD Z0, (AX)(BX*1)
 	ADDQ    $0x40, BX
 	SUBQ    $0x00000008, SI
-	JG      loop139
+	JG      loop307
 
-done140:
+done308:
+done303:
 	VZEROUPPER
 	RET
 
-// func fluxAVX2(dst []float64, stride int, left []float64, right []float64, kappa []float64, stiffness *[4]float64)
-// Requires: AVX, FMA3
-TEXT ·fluxAVX2(SB), NOSPLIT, $0-112
+// func addAVX2(dst []float64, x []float64, paired bool)
+// Requires: AVX
+TEXT ·addAVX2(SB), NOSPLIT, $0-49
+	MOVBQZX paired+48(FP), AX
+	CMPQ    AX, $+1
+	JL      skip310
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dst_base+0(FP), CX
+	MOVQ    x_base+24(FP), DX
+	MOVQ    dst_len+8(FP), BX
+	CMPQ    BX, $0x00000010
+	JL      done312
+
+loop311:
+	VMOVUPD (DX), Y0
+	VADDPS  (CX), Y0, Y0
+	VMOVUPD 32(DX), Y1
+	VADDPS  32(CX), Y1, Y1
+	VMOVUPD 64(DX), Y2
+	VADDPS  64(CX), Y2, Y2
+	VMOVUPD 96(DX), Y3
+	VADDPS  96(CX), Y3, Y3
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x00000010, BX
+	CMPQ    BX, $0x00000010
+	JGE     loop311
+
+done312:
+	CMPQ BX, $0x00000004
+	JL   done314
+
+loop313:
+	VMOVUPD (DX), Y0
+	VADDPS  (CX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000020, DX
+	SUBQ    $0x00000004, BX
+	CMPQ    BX, $0x00000004
+	JGE     loop313
+
+done314:
+	TESTQ      BX, BX
+	JZ         done315
+	LEAQ       masks<>+24(SB), SI
+	NEGQ       BX
+	LEAQ       (SI)(BX*8), BX
+	VMOVUPD    (BX), Y0
+	VMASKMOVPD (CX), Y0, Y0
+	VMOVUPD    (BX), Y1
+	VMASKMOVPD (DX), Y1, Y1
+	VADDPS     Y0, Y1, Y0
+	VMOVUPD    (BX), Y1
+	VMASKMOVPD Y0, Y1, (AX)
+
+done315:
+	JMP done309
+
+skip310:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ dst_len+8(FP), BX
+	CMPQ BX, $0x00000010
+	JL   done317
+
+loop316:
+	VMOVUPD (DX), Y0
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD 32(DX), Y1
+	VADDPD  32(CX), Y1, Y1
+	VMOVUPD 64(DX), Y2
+	VADDPD  64(CX), Y2, Y2
+	VMOVUPD 96(DX), Y3
+	VADDPD  96(CX), Y3, Y3
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x00000010, BX
+	CMPQ    BX, $0x00000010
+	JGE     loop316
+
+done317:
+	CMPQ BX, $0x00000004
+	JL   done319
+
+loop318:
+	VMOVUPD (DX), Y0
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000020, DX
+	SUBQ    $0x00000004, BX
+	CMPQ    BX, $0x00000004
+	JGE     loop318
+
+done319:
+	TESTQ      BX, BX
+	JZ         done320
+	LEAQ       masks<>+24(SB), SI
+	NEGQ       BX
+	LEAQ       (SI)(BX*8), BX
+	VMOVUPD    (BX), Y0
+	VMASKMOVPD (CX), Y0, Y0
+	VMOVUPD    (BX), Y1
+	VMASKMOVPD (DX), Y1, Y1
+	VADDPD     Y0, Y1, Y0
+	VMOVUPD    (BX), Y1
+	VMASKMOVPD Y0, Y1, (AX)
+
+done320:
+done309:
+	VZEROUPPER
+	RET
+
+DATA masks<>+0(SB)/8, $0xffffffffffffffff
+DATA masks<>+8(SB)/8, $0xffffffffffffffff
+DATA masks<>+16(SB)/8, $0xffffffffffffffff
+DATA masks<>+24(SB)/8, $0x0000000000000000
+DATA masks<>+32(SB)/8, $0x0000000000000000
+DATA masks<>+40(SB)/8, $0x0000000000000000
+GLOBL masks<>(SB), RODATA|NOPTR, $48
+
+// func addAVX512(dst []float64, x []float64, paired bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addAVX512(SB), NOSPLIT, $0-49
+	MOVBQZX paired+48(FP), AX
+	CMPQ    AX, $+1
+	JL      skip322
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dst_base+0(FP), CX
+	MOVQ    x_base+24(FP), DX
+	MOVQ    dst_len+8(FP), BX
+	CMPQ    BX, $0x00000020
+	JL      done324
+
+loop323:
+	VMOVUPD (DX), Z0
+	VADDPS  (CX), Z0, Z0
+	VMOVUPD 64(DX), Z1
+	VADDPS  64(CX), Z1, Z1
+	VMOVUPD 128(DX), Z2
+	VADDPS  128(CX), Z2, Z2
+	VMOVUPD 192(DX), Z3
+	VADDPS  192(CX), Z3, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000100, DX
+	SUBQ    $0x00000020, BX
+	CMPQ    BX, $0x00000020
+	JGE     loop323
+
+done324:
+	CMPQ BX, $0x00000008
+	JL   done326
+
+loop325:
+	VMOVUPD (DX), Z0
+	VADDPS  (CX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x00000008, BX
+	CMPQ    BX, $0x00000008
+	JGE     loop325
+
+done326:
+	TESTQ     BX, BX
+	JZ        done327
+	LEAQ      opmasks<>+0(SB), SI
+	KMOVB     (SI)(BX*1), K1
+	VMOVUPD.Z (CX), K1, Z0
+	VMOVUPD.Z (DX), K1, Z1
+	VADDPS    Z0, Z1, Z0
+	VMOVUPD   Z0, K1, (AX)
+
+done327:
+	JMP done321
+
+skip322:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_base+24(FP), DX
+	MOVQ dst_len+8(FP), BX
+	CMPQ BX, $0x00000020
+	JL   done329
+
+loop328:
+	VMOVUPD (DX), Z0
+	VADDPD  (CX), Z0, Z0
+	VMOVUPD 64(DX), Z1
+	VADDPD  64(CX), Z1, Z1
+	VMOVUPD 128(DX), Z2
+	VADDPD  128(CX), Z2, Z2
+	VMOVUPD 192(DX), Z3
+	VADDPD  192(CX), Z3, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x00000100, AX
+	ADDQ    $0x00000100, CX
+	ADDQ    $0x00000100, DX
+	SUBQ    $0x00000020, BX
+	CMPQ    BX, $0x00000020
+	JGE     loop328
+
+done329:
+	CMPQ BX, $0x00000008
+	JL   done331
+
+loop330:
+	VMOVUPD (DX), Z0
+	VADDPD  (CX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	ADDQ    $0x00000040, DX
+	SUBQ    $0x00000008, BX
+	CMPQ    BX, $0x00000008
+	JGE     loop330
+
+done331:
+	TESTQ     BX, BX
+	JZ        done332
+	LEAQ      opmasks<>+0(SB), SI
+	KMOVB     (SI)(BX*1), K1
+	VMOVUPD.Z (CX), K1, Z0
+	VMOVUPD.Z (DX), K1, Z1
+	VADDPD    Z0, Z1, Z0
+	VMOVUPD   Z0, K1, (AX)
+
+done332:
+done321:
+	VZEROUPPER
+	RET
+
+DATA opmasks<>+0(SB)/8, $0x7f3f1f0f07030100
+GLOBL opmasks<>(SB), RODATA|NOPTR, $8
+
+// func fluxAVX2(dst []float64, stride int, left []float64, right []float64, kappa []float64, stiffness *[4]float64, paired bool)
+// Requires: AVX, AVX2, FMA3
+TEXT ·fluxAVX2(SB), NOSPLIT, $0-113
+	MOVBQZX      paired+112(FP), AX
+	CMPQ         AX, $+1
+	JL           skip334
 	MOVQ         stiffness+104(FP), AX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
@@ -2806,9 +5867,68 @@ TEXT ·fluxAVX2(SB), NOSPLIT, $0-112
 	MOVQ         kappa_base+80(FP), SI
 	MOVQ         kappa_len+88(FP), DI
 	TESTQ        DI, DI
-	JLE          done142
+	JLE          done336
 
-loop141:
+loop335:
+	VMOVUPD     (DX), Y4
+	VMOVUPD     (SI), Y5
+	VMOVUPD     32(DX), Y6
+	VSUBPD      Y4, Y6, Y6
+	VMOVUPD     (BX), Y7
+	VSUBPD      Y4, Y7, Y7
+	VMOVUPD     32(BX), Y8
+	VSUBPD      Y4, Y8, Y4
+	VMULPD      Y6, Y0, Y8
+	VFMADD231PD Y3, Y7, Y8
+	VFMADD231PD Y2, Y4, Y8
+	VMULPD      Y5, Y8, Y8
+	VCVTPD2PSY  Y8, X8
+	VPMOVZXDQ   X8, Y8
+	VMOVSLDUP   Y8, Y8
+	VMOVUPD     Y8, (AX)
+	VMULPD      Y6, Y3, Y8
+	VFMADD231PD Y0, Y7, Y8
+	VFMADD231PD Y1, Y4, Y8
+	VMULPD      Y5, Y8, Y8
+	VCVTPD2PSY  Y8, X8
+	VPMOVZXDQ   X8, Y8
+	VMOVSLDUP   Y8, Y8
+	VMOVUPD     Y8, 32(AX)
+	VMULPD      Y6, Y2, Y6
+	VFMADD231PD Y1, Y7, Y6
+	VFMADD231PD Y0, Y4, Y6
+	VMULPD      Y5, Y6, Y4
+	VCVTPD2PSY  Y4, X4
+	VPMOVZXDQ   X4, Y4
+	VMOVSLDUP   Y4, Y4
+	VMOVUPD     Y4, 64(AX)
+	ADDQ        CX, AX
+	ADDQ        $+32, DX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+	SUBQ        $0x00000004, DI
+	JG          loop335
+
+done336:
+	JMP done333
+
+skip334:
+	MOVQ         stiffness+104(FP), AX
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	IMUL3Q       $0x00000008, CX, CX
+	MOVQ         left_base+32(FP), DX
+	MOVQ         right_base+56(FP), BX
+	MOVQ         kappa_base+80(FP), SI
+	MOVQ         kappa_len+88(FP), DI
+	TESTQ        DI, DI
+	JLE          done338
+
+loop337:
 	VMOVUPD     (DX), Y4
 	VMOVUPD     (SI), Y5
 	VMOVUPD     32(DX), Y6
@@ -2837,15 +5957,19 @@ loop141:
 	ADDQ        $+32, BX
 	ADDQ        $+32, SI
 	SUBQ        $0x00000004, DI
-	JG          loop141
+	JG          loop337
 
-done142:
+done338:
+done333:
 	VZEROUPPER
 	RET
 
-// func fluxAVX512(dst []float64, stride int, left []float64, right []float64, kappa []float64, stiffness *[4]float64)
+// func fluxAVX512(dst []float64, stride int, left []float64, right []float64, kappa []float64, stiffness *[4]float64, paired bool)
 // Requires: AVX, AVX512F
-TEXT ·fluxAVX512(SB), NOSPLIT, $0-112
+TEXT ·fluxAVX512(SB), NOSPLIT, $0-113
+	MOVBQZX      paired+112(FP), AX
+	CMPQ         AX, $+1
+	JL           skip340
 	MOVQ         stiffness+104(FP), AX
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
@@ -2859,9 +5983,68 @@ TEXT ·fluxAVX512(SB), NOSPLIT, $0-112
 	MOVQ         kappa_base+80(FP), SI
 	MOVQ         kappa_len+88(FP), DI
 	TESTQ        DI, DI
-	JLE          done144
+	JLE          done342
 
-loop143:
+loop341:
+	VMOVUPD     (DX), Z4
+	VMOVUPD     (SI), Z5
+	VMOVUPD     64(DX), Z6
+	VSUBPD      Z4, Z6, Z6
+	VMOVUPD     (BX), Z7
+	VSUBPD      Z4, Z7, Z7
+	VMOVUPD     64(BX), Z8
+	VSUBPD      Z4, Z8, Z4
+	VMULPD      Z6, Z0, Z8
+	VFMADD231PD Z3, Z7, Z8
+	VFMADD231PD Z2, Z4, Z8
+	VMULPD      Z5, Z8, Z8
+	VCVTPD2PS   Z8, Y8
+	VPMOVZXDQ   Y8, Z8
+	VMOVSLDUP   Z8, Z8
+	VMOVUPD     Z8, (AX)
+	VMULPD      Z6, Z3, Z8
+	VFMADD231PD Z0, Z7, Z8
+	VFMADD231PD Z1, Z4, Z8
+	VMULPD      Z5, Z8, Z8
+	VCVTPD2PS   Z8, Y8
+	VPMOVZXDQ   Y8, Z8
+	VMOVSLDUP   Z8, Z8
+	VMOVUPD     Z8, 64(AX)
+	VMULPD      Z6, Z2, Z6
+	VFMADD231PD Z1, Z7, Z6
+	VFMADD231PD Z0, Z4, Z6
+	VMULPD      Z5, Z6, Z4
+	VCVTPD2PS   Z4, Y4
+	VPMOVZXDQ   Y4, Z4
+	VMOVSLDUP   Z4, Z4
+	VMOVUPD     Z4, 128(AX)
+	ADDQ        CX, AX
+	ADDQ        $+64, DX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $0x00000008, DI
+	JG          loop341
+
+done342:
+	JMP done339
+
+skip340:
+	MOVQ         stiffness+104(FP), AX
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	IMUL3Q       $0x00000008, CX, CX
+	MOVQ         left_base+32(FP), DX
+	MOVQ         right_base+56(FP), BX
+	MOVQ         kappa_base+80(FP), SI
+	MOVQ         kappa_len+88(FP), DI
+	TESTQ        DI, DI
+	JLE          done344
+
+loop343:
 	VMOVUPD     (DX), Z4
 	VMOVUPD     (SI), Z5
 	VMOVUPD     64(DX), Z6
@@ -2890,51 +6073,55 @@ loop143:
 	ADDQ        $+64, BX
 	ADDQ        $+64, SI
 	SUBQ        $0x00000008, DI
-	JG          loop143
+	JG          loop343
 
-done144:
+done344:
+done339:
 	VZEROUPPER
 	RET
 
-// func convolveAVX2(dst []float64, dstStride int, left []float64, right []float64, stride int, columns int, flux []float64, terms int, elements int)
+// func convolveAVX2(dst []float64, dstStride int, left []float64, right []float64, stride int, columns int, flux []float64, terms int, elements int, paired bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·convolveAVX2(SB), NOSPLIT, $0-136
-	MOVQ   columns+88(FP), AX
-	CMPQ   AX, $+4
-	JL     skip146
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   dstStride+24(FP), CX
-	IMUL3Q $0x00000008, CX, CX
-	MOVQ   left_base+32(FP), DX
-	MOVQ   right_base+56(FP), BX
-	MOVQ   stride+80(FP), SI
-	IMUL3Q $0x00000008, SI, SI
-	SUBQ   DX, BX
-	MOVQ   flux_base+96(FP), DI
-	MOVQ   elements+128(FP), R8
-	TESTQ  R8, R8
-	JLE    done148
+TEXT ·convolveAVX2(SB), NOSPLIT, $0-137
+	MOVBQZX paired+136(FP), AX
+	CMPQ    AX, $+1
+	JL      skip346
+	MOVQ    columns+88(FP), AX
+	CMPQ    AX, $+4
+	JL      skip348
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dstStride+24(FP), CX
+	IMUL3Q  $0x00000008, CX, CX
+	MOVQ    left_base+32(FP), DX
+	MOVQ    right_base+56(FP), BX
+	MOVQ    stride+80(FP), SI
+	IMUL3Q  $0x00000008, SI, SI
+	SUBQ    DX, BX
+	MOVQ    flux_base+96(FP), DI
+	MOVQ    elements+128(FP), R8
+	TESTQ   R8, R8
+	JLE     done350
 
-loop147:
+loop349:
 	MOVQ  DX, R9
 	ADDQ  BX, R9
 	MOVQ  terms+120(FP), R10
 	TESTQ R10, R10
-	JLE   done150
+	JLE   done352
 
-loop149:
+loop351:
 	PREFETCHT0 384(R9)
 	PREFETCHT0 448(R9)
 	ADDQ       SI, R9
 	SUBQ       $0x00000001, R10
-	JG         loop149
+	JG         loop351
 
-done150:
+done352:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done152
+	JLE   done354
 
-loop151:
+loop353:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -2953,9 +6140,885 @@ loop151:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done154
+	JLE    done356
 
-loop153:
+loop355:
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y12
+	VMOVUPD     -96(R11), Y13
+	VMOVUPD     -192(R11), Y14
+	VMOVUPD     128(R10), Y15
+	VSUBPS      (R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y0
+	VFMADD231PS Y13, Y15, Y4
+	VFMADD231PS Y14, Y15, Y8
+	VMOVUPD     160(R10), Y15
+	VSUBPS      32(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y1
+	VFMADD231PS Y13, Y15, Y5
+	VFMADD231PS Y14, Y15, Y9
+	VMOVUPD     192(R10), Y15
+	VSUBPS      64(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y2
+	VFMADD231PS Y13, Y15, Y6
+	VFMADD231PS Y14, Y15, Y10
+	VMOVUPD     224(R10), Y15
+	VSUBPS      96(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y3
+	VFMADD231PS Y13, Y15, Y7
+	VFMADD231PS Y14, Y15, Y11
+	VMOVUPD     32(R11), Y12
+	VMOVUPD     -64(R11), Y13
+	VMOVUPD     -160(R11), Y14
+	VMOVUPD     (R10)(BX*1), Y15
+	VSUBPS      (R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y0
+	VFMADD231PS Y13, Y15, Y4
+	VFMADD231PS Y14, Y15, Y8
+	VMOVUPD     32(R10)(BX*1), Y15
+	VSUBPS      32(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y1
+	VFMADD231PS Y13, Y15, Y5
+	VFMADD231PS Y14, Y15, Y9
+	VMOVUPD     64(R10)(BX*1), Y15
+	VSUBPS      64(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y2
+	VFMADD231PS Y13, Y15, Y6
+	VFMADD231PS Y14, Y15, Y10
+	VMOVUPD     96(R10)(BX*1), Y15
+	VSUBPS      96(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y3
+	VFMADD231PS Y13, Y15, Y7
+	VFMADD231PS Y14, Y15, Y11
+	VMOVUPD     64(R11), Y12
+	VMOVUPD     -32(R11), Y13
+	VMOVUPD     -128(R11), Y14
+	VMOVUPD     128(R10)(BX*1), Y15
+	VSUBPS      (R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y0
+	VFMADD231PS Y13, Y15, Y4
+	VFMADD231PS Y14, Y15, Y8
+	VMOVUPD     160(R10)(BX*1), Y15
+	VSUBPS      32(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y1
+	VFMADD231PS Y13, Y15, Y5
+	VFMADD231PS Y14, Y15, Y9
+	VMOVUPD     192(R10)(BX*1), Y15
+	VSUBPS      64(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y2
+	VFMADD231PS Y13, Y15, Y6
+	VFMADD231PS Y14, Y15, Y10
+	VMOVUPD     224(R10)(BX*1), Y15
+	VSUBPS      96(R10), Y15, Y15
+	VFMADD231PS Y12, Y15, Y3
+	VFMADD231PS Y13, Y15, Y7
+	VFMADD231PS Y14, Y15, Y11
+	ADDQ        SI, R10
+	SUBQ        $0x00000001, R12
+	JG          loop355
+
+done356:
+	CMPQ        R9, $+2
+	JL          skip357
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y12
+	VMOVUPD     -96(R11), Y13
+	VMOVUPD     128(R10), Y14
+	VSUBPS      (R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y0
+	VFMADD231PS Y13, Y14, Y4
+	VMOVUPD     160(R10), Y14
+	VSUBPS      32(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y1
+	VFMADD231PS Y13, Y14, Y5
+	VMOVUPD     192(R10), Y14
+	VSUBPS      64(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y2
+	VFMADD231PS Y13, Y14, Y6
+	VMOVUPD     224(R10), Y14
+	VSUBPS      96(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y3
+	VFMADD231PS Y13, Y14, Y7
+	VMOVUPD     32(R11), Y12
+	VMOVUPD     -64(R11), Y13
+	VMOVUPD     (R10)(BX*1), Y14
+	VSUBPS      (R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y0
+	VFMADD231PS Y13, Y14, Y4
+	VMOVUPD     32(R10)(BX*1), Y14
+	VSUBPS      32(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y1
+	VFMADD231PS Y13, Y14, Y5
+	VMOVUPD     64(R10)(BX*1), Y14
+	VSUBPS      64(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y2
+	VFMADD231PS Y13, Y14, Y6
+	VMOVUPD     96(R10)(BX*1), Y14
+	VSUBPS      96(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y3
+	VFMADD231PS Y13, Y14, Y7
+	VMOVUPD     64(R11), Y12
+	VMOVUPD     -32(R11), Y13
+	VMOVUPD     128(R10)(BX*1), Y14
+	VSUBPS      (R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y0
+	VFMADD231PS Y13, Y14, Y4
+	VMOVUPD     160(R10)(BX*1), Y14
+	VSUBPS      32(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y1
+	VFMADD231PS Y13, Y14, Y5
+	VMOVUPD     192(R10)(BX*1), Y14
+	VSUBPS      64(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y2
+	VFMADD231PS Y13, Y14, Y6
+	VMOVUPD     224(R10)(BX*1), Y14
+	VSUBPS      96(R10), Y14, Y14
+	VFMADD231PS Y12, Y14, Y3
+	VFMADD231PS Y13, Y14, Y7
+	ADDQ        SI, R10
+
+skip357:
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y12
+	VMOVUPD     128(R10), Y13
+	VSUBPS      (R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y0
+	VMOVUPD     160(R10), Y13
+	VSUBPS      32(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y1
+	VMOVUPD     192(R10), Y13
+	VSUBPS      64(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y2
+	VMOVUPD     224(R10), Y13
+	VSUBPS      96(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y3
+	VMOVUPD     32(R11), Y12
+	VMOVUPD     (R10)(BX*1), Y13
+	VSUBPS      (R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y0
+	VMOVUPD     32(R10)(BX*1), Y13
+	VSUBPS      32(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y1
+	VMOVUPD     64(R10)(BX*1), Y13
+	VSUBPS      64(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y2
+	VMOVUPD     96(R10)(BX*1), Y13
+	VSUBPS      96(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y3
+	VMOVUPD     64(R11), Y12
+	VMOVUPD     128(R10)(BX*1), Y13
+	VSUBPS      (R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y0
+	VMOVUPD     160(R10)(BX*1), Y13
+	VSUBPS      32(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y1
+	VMOVUPD     192(R10)(BX*1), Y13
+	VSUBPS      64(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y2
+	VMOVUPD     224(R10)(BX*1), Y13
+	VSUBPS      96(R10), Y13, Y13
+	VFMADD231PS Y12, Y13, Y3
+	ADDQ        SI, R10
+	IMUL3Q      $0x00000004, R9, R10
+	IMULQ       CX, R10
+	ADDQ        AX, R10
+	CMPQ        R9, $+1
+	JL          skip358
+	SUBQ        CX, R10
+	VMOVUPD     Y3, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Y2, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Y1, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Y0, (R10)
+
+skip358:
+	CMPQ    R9, $+2
+	JL      skip359
+	SUBQ    CX, R10
+	VMOVUPD Y7, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y6, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y5, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y4, (R10)
+
+skip359:
+	CMPQ    R9, $+3
+	JL      skip360
+	SUBQ    CX, R10
+	VMOVUPD Y11, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y10, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y9, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y8, (R10)
+
+skip360:
+	SUBQ $0x00000003, R9
+	JG   loop353
+
+done354:
+	MOVQ   terms+120(FP), R9
+	IMUL3Q $0x00000060, R9, R9
+	ADDQ   R9, DI
+	ADDQ   $+128, DX
+	ADDQ   $+32, AX
+	SUBQ   $0x00000001, R8
+	JG     loop349
+
+done350:
+	JMP done347
+
+skip348:
+	CMPQ   AX, $+3
+	JL     skip361
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dstStride+24(FP), CX
+	IMUL3Q $0x00000008, CX, CX
+	MOVQ   left_base+32(FP), DX
+	MOVQ   right_base+56(FP), BX
+	MOVQ   stride+80(FP), SI
+	IMUL3Q $0x00000008, SI, SI
+	SUBQ   DX, BX
+	MOVQ   flux_base+96(FP), DI
+	MOVQ   elements+128(FP), R8
+	TESTQ  R8, R8
+	JLE    done363
+
+loop362:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done365
+
+loop364:
+	PREFETCHT0 288(R9)
+	PREFETCHT0 352(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop364
+
+done365:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done367
+
+loop366:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVQ   DX, R10
+	IMUL3Q $0x00000060, R9, R11
+	ADDQ   DI, R11
+	MOVQ   R9, R12
+	SUBQ   $0x02, R12
+	TESTQ  R12, R12
+	JLE    done369
+
+loop368:
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y9
+	VMOVUPD     -96(R11), Y10
+	VMOVUPD     -192(R11), Y11
+	VMOVUPD     96(R10), Y12
+	VSUBPS      (R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y0
+	VFMADD231PS Y10, Y12, Y3
+	VFMADD231PS Y11, Y12, Y6
+	VMOVUPD     128(R10), Y12
+	VSUBPS      32(R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y1
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y7
+	VMOVUPD     160(R10), Y12
+	VSUBPS      64(R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y2
+	VFMADD231PS Y10, Y12, Y5
+	VFMADD231PS Y11, Y12, Y8
+	VMOVUPD     32(R11), Y9
+	VMOVUPD     -64(R11), Y10
+	VMOVUPD     -160(R11), Y11
+	VMOVUPD     (R10)(BX*1), Y12
+	VSUBPS      (R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y0
+	VFMADD231PS Y10, Y12, Y3
+	VFMADD231PS Y11, Y12, Y6
+	VMOVUPD     32(R10)(BX*1), Y12
+	VSUBPS      32(R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y1
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y7
+	VMOVUPD     64(R10)(BX*1), Y12
+	VSUBPS      64(R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y2
+	VFMADD231PS Y10, Y12, Y5
+	VFMADD231PS Y11, Y12, Y8
+	VMOVUPD     64(R11), Y9
+	VMOVUPD     -32(R11), Y10
+	VMOVUPD     -128(R11), Y11
+	VMOVUPD     96(R10)(BX*1), Y12
+	VSUBPS      (R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y0
+	VFMADD231PS Y10, Y12, Y3
+	VFMADD231PS Y11, Y12, Y6
+	VMOVUPD     128(R10)(BX*1), Y12
+	VSUBPS      32(R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y1
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y7
+	VMOVUPD     160(R10)(BX*1), Y12
+	VSUBPS      64(R10), Y12, Y12
+	VFMADD231PS Y9, Y12, Y2
+	VFMADD231PS Y10, Y12, Y5
+	VFMADD231PS Y11, Y12, Y8
+	ADDQ        SI, R10
+	SUBQ        $0x00000001, R12
+	JG          loop368
+
+done369:
+	CMPQ        R9, $+2
+	JL          skip370
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y9
+	VMOVUPD     -96(R11), Y10
+	VMOVUPD     96(R10), Y11
+	VSUBPS      (R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y0
+	VFMADD231PS Y10, Y11, Y3
+	VMOVUPD     128(R10), Y11
+	VSUBPS      32(R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y1
+	VFMADD231PS Y10, Y11, Y4
+	VMOVUPD     160(R10), Y11
+	VSUBPS      64(R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y2
+	VFMADD231PS Y10, Y11, Y5
+	VMOVUPD     32(R11), Y9
+	VMOVUPD     -64(R11), Y10
+	VMOVUPD     (R10)(BX*1), Y11
+	VSUBPS      (R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y0
+	VFMADD231PS Y10, Y11, Y3
+	VMOVUPD     32(R10)(BX*1), Y11
+	VSUBPS      32(R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y1
+	VFMADD231PS Y10, Y11, Y4
+	VMOVUPD     64(R10)(BX*1), Y11
+	VSUBPS      64(R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y2
+	VFMADD231PS Y10, Y11, Y5
+	VMOVUPD     64(R11), Y9
+	VMOVUPD     -32(R11), Y10
+	VMOVUPD     96(R10)(BX*1), Y11
+	VSUBPS      (R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y0
+	VFMADD231PS Y10, Y11, Y3
+	VMOVUPD     128(R10)(BX*1), Y11
+	VSUBPS      32(R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y1
+	VFMADD231PS Y10, Y11, Y4
+	VMOVUPD     160(R10)(BX*1), Y11
+	VSUBPS      64(R10), Y11, Y11
+	VFMADD231PS Y9, Y11, Y2
+	VFMADD231PS Y10, Y11, Y5
+	ADDQ        SI, R10
+
+skip370:
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y9
+	VMOVUPD     96(R10), Y10
+	VSUBPS      (R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y0
+	VMOVUPD     128(R10), Y10
+	VSUBPS      32(R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y1
+	VMOVUPD     160(R10), Y10
+	VSUBPS      64(R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VMOVUPD     32(R11), Y9
+	VMOVUPD     (R10)(BX*1), Y10
+	VSUBPS      (R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y0
+	VMOVUPD     32(R10)(BX*1), Y10
+	VSUBPS      32(R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y1
+	VMOVUPD     64(R10)(BX*1), Y10
+	VSUBPS      64(R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	VMOVUPD     64(R11), Y9
+	VMOVUPD     96(R10)(BX*1), Y10
+	VSUBPS      (R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y0
+	VMOVUPD     128(R10)(BX*1), Y10
+	VSUBPS      32(R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y1
+	VMOVUPD     160(R10)(BX*1), Y10
+	VSUBPS      64(R10), Y10, Y10
+	VFMADD231PS Y9, Y10, Y2
+	ADDQ        SI, R10
+	IMUL3Q      $0x00000003, R9, R10
+	IMULQ       CX, R10
+	ADDQ        AX, R10
+	CMPQ        R9, $+1
+	JL          skip371
+	SUBQ        CX, R10
+	VMOVUPD     Y2, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Y1, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Y0, (R10)
+
+skip371:
+	CMPQ    R9, $+2
+	JL      skip372
+	SUBQ    CX, R10
+	VMOVUPD Y5, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y4, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y3, (R10)
+
+skip372:
+	CMPQ    R9, $+3
+	JL      skip373
+	SUBQ    CX, R10
+	VMOVUPD Y8, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y7, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y6, (R10)
+
+skip373:
+	SUBQ $0x00000003, R9
+	JG   loop366
+
+done367:
+	MOVQ   terms+120(FP), R9
+	IMUL3Q $0x00000060, R9, R9
+	ADDQ   R9, DI
+	ADDQ   $+96, DX
+	ADDQ   $+32, AX
+	SUBQ   $0x00000001, R8
+	JG     loop362
+
+done363:
+	JMP done347
+
+skip361:
+	CMPQ   AX, $+2
+	JL     skip374
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dstStride+24(FP), CX
+	IMUL3Q $0x00000008, CX, CX
+	MOVQ   left_base+32(FP), DX
+	MOVQ   right_base+56(FP), BX
+	MOVQ   stride+80(FP), SI
+	IMUL3Q $0x00000008, SI, SI
+	SUBQ   DX, BX
+	MOVQ   flux_base+96(FP), DI
+	MOVQ   elements+128(FP), R8
+	TESTQ  R8, R8
+	JLE    done376
+
+loop375:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done378
+
+loop377:
+	PREFETCHT0 192(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop377
+
+done378:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done380
+
+loop379:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   DX, R10
+	IMUL3Q $0x00000060, R9, R11
+	ADDQ   DI, R11
+	MOVQ   R9, R12
+	SUBQ   $0x02, R12
+	TESTQ  R12, R12
+	JLE    done382
+
+loop381:
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y6
+	VMOVUPD     -96(R11), Y7
+	VMOVUPD     -192(R11), Y8
+	VMOVUPD     64(R10), Y9
+	VSUBPS      (R10), Y9, Y9
+	VFMADD231PS Y6, Y9, Y0
+	VFMADD231PS Y7, Y9, Y2
+	VFMADD231PS Y8, Y9, Y4
+	VMOVUPD     96(R10), Y9
+	VSUBPS      32(R10), Y9, Y9
+	VFMADD231PS Y6, Y9, Y1
+	VFMADD231PS Y7, Y9, Y3
+	VFMADD231PS Y8, Y9, Y5
+	VMOVUPD     32(R11), Y6
+	VMOVUPD     -64(R11), Y7
+	VMOVUPD     -160(R11), Y8
+	VMOVUPD     (R10)(BX*1), Y9
+	VSUBPS      (R10), Y9, Y9
+	VFMADD231PS Y6, Y9, Y0
+	VFMADD231PS Y7, Y9, Y2
+	VFMADD231PS Y8, Y9, Y4
+	VMOVUPD     32(R10)(BX*1), Y9
+	VSUBPS      32(R10), Y9, Y9
+	VFMADD231PS Y6, Y9, Y1
+	VFMADD231PS Y7, Y9, Y3
+	VFMADD231PS Y8, Y9, Y5
+	VMOVUPD     64(R11), Y6
+	VMOVUPD     -32(R11), Y7
+	VMOVUPD     -128(R11), Y8
+	VMOVUPD     64(R10)(BX*1), Y9
+	VSUBPS      (R10), Y9, Y9
+	VFMADD231PS Y6, Y9, Y0
+	VFMADD231PS Y7, Y9, Y2
+	VFMADD231PS Y8, Y9, Y4
+	VMOVUPD     96(R10)(BX*1), Y9
+	VSUBPS      32(R10), Y9, Y9
+	VFMADD231PS Y6, Y9, Y1
+	VFMADD231PS Y7, Y9, Y3
+	VFMADD231PS Y8, Y9, Y5
+	ADDQ        SI, R10
+	SUBQ        $0x00000001, R12
+	JG          loop381
+
+done382:
+	CMPQ        R9, $+2
+	JL          skip383
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y6
+	VMOVUPD     -96(R11), Y7
+	VMOVUPD     64(R10), Y8
+	VSUBPS      (R10), Y8, Y8
+	VFMADD231PS Y6, Y8, Y0
+	VFMADD231PS Y7, Y8, Y2
+	VMOVUPD     96(R10), Y8
+	VSUBPS      32(R10), Y8, Y8
+	VFMADD231PS Y6, Y8, Y1
+	VFMADD231PS Y7, Y8, Y3
+	VMOVUPD     32(R11), Y6
+	VMOVUPD     -64(R11), Y7
+	VMOVUPD     (R10)(BX*1), Y8
+	VSUBPS      (R10), Y8, Y8
+	VFMADD231PS Y6, Y8, Y0
+	VFMADD231PS Y7, Y8, Y2
+	VMOVUPD     32(R10)(BX*1), Y8
+	VSUBPS      32(R10), Y8, Y8
+	VFMADD231PS Y6, Y8, Y1
+	VFMADD231PS Y7, Y8, Y3
+	VMOVUPD     64(R11), Y6
+	VMOVUPD     -32(R11), Y7
+	VMOVUPD     64(R10)(BX*1), Y8
+	VSUBPS      (R10), Y8, Y8
+	VFMADD231PS Y6, Y8, Y0
+	VFMADD231PS Y7, Y8, Y2
+	VMOVUPD     96(R10)(BX*1), Y8
+	VSUBPS      32(R10), Y8, Y8
+	VFMADD231PS Y6, Y8, Y1
+	VFMADD231PS Y7, Y8, Y3
+	ADDQ        SI, R10
+
+skip383:
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y6
+	VMOVUPD     64(R10), Y7
+	VSUBPS      (R10), Y7, Y7
+	VFMADD231PS Y6, Y7, Y0
+	VMOVUPD     96(R10), Y7
+	VSUBPS      32(R10), Y7, Y7
+	VFMADD231PS Y6, Y7, Y1
+	VMOVUPD     32(R11), Y6
+	VMOVUPD     (R10)(BX*1), Y7
+	VSUBPS      (R10), Y7, Y7
+	VFMADD231PS Y6, Y7, Y0
+	VMOVUPD     32(R10)(BX*1), Y7
+	VSUBPS      32(R10), Y7, Y7
+	VFMADD231PS Y6, Y7, Y1
+	VMOVUPD     64(R11), Y6
+	VMOVUPD     64(R10)(BX*1), Y7
+	VSUBPS      (R10), Y7, Y7
+	VFMADD231PS Y6, Y7, Y0
+	VMOVUPD     96(R10)(BX*1), Y7
+	VSUBPS      32(R10), Y7, Y7
+	VFMADD231PS Y6, Y7, Y1
+	ADDQ        SI, R10
+	IMUL3Q      $0x00000002, R9, R10
+	IMULQ       CX, R10
+	ADDQ        AX, R10
+	CMPQ        R9, $+1
+	JL          skip384
+	SUBQ        CX, R10
+	VMOVUPD     Y1, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Y0, (R10)
+
+skip384:
+	CMPQ    R9, $+2
+	JL      skip385
+	SUBQ    CX, R10
+	VMOVUPD Y3, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y2, (R10)
+
+skip385:
+	CMPQ    R9, $+3
+	JL      skip386
+	SUBQ    CX, R10
+	VMOVUPD Y5, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Y4, (R10)
+
+skip386:
+	SUBQ $0x00000003, R9
+	JG   loop379
+
+done380:
+	MOVQ   terms+120(FP), R9
+	IMUL3Q $0x00000060, R9, R9
+	ADDQ   R9, DI
+	ADDQ   $+64, DX
+	ADDQ   $+32, AX
+	SUBQ   $0x00000001, R8
+	JG     loop375
+
+done376:
+	JMP done347
+
+skip374:
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dstStride+24(FP), CX
+	IMUL3Q $0x00000008, CX, CX
+	MOVQ   left_base+32(FP), DX
+	MOVQ   right_base+56(FP), BX
+	MOVQ   stride+80(FP), SI
+	IMUL3Q $0x00000008, SI, SI
+	SUBQ   DX, BX
+	MOVQ   flux_base+96(FP), DI
+	MOVQ   elements+128(FP), R8
+	TESTQ  R8, R8
+	JLE    done388
+
+loop387:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done390
+
+loop389:
+	PREFETCHT0 96(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop389
+
+done390:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done392
+
+loop391:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   DX, R10
+	IMUL3Q $0x00000060, R9, R11
+	ADDQ   DI, R11
+	MOVQ   R9, R12
+	SUBQ   $0x02, R12
+	TESTQ  R12, R12
+	JLE    done394
+
+loop393:
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y3
+	VMOVUPD     -96(R11), Y4
+	VMOVUPD     -192(R11), Y5
+	VMOVUPD     32(R10), Y6
+	VSUBPS      (R10), Y6, Y6
+	VFMADD231PS Y3, Y6, Y0
+	VFMADD231PS Y4, Y6, Y1
+	VFMADD231PS Y5, Y6, Y2
+	VMOVUPD     32(R11), Y3
+	VMOVUPD     -64(R11), Y4
+	VMOVUPD     -160(R11), Y5
+	VMOVUPD     (R10)(BX*1), Y6
+	VSUBPS      (R10), Y6, Y6
+	VFMADD231PS Y3, Y6, Y0
+	VFMADD231PS Y4, Y6, Y1
+	VFMADD231PS Y5, Y6, Y2
+	VMOVUPD     64(R11), Y3
+	VMOVUPD     -32(R11), Y4
+	VMOVUPD     -128(R11), Y5
+	VMOVUPD     32(R10)(BX*1), Y6
+	VSUBPS      (R10), Y6, Y6
+	VFMADD231PS Y3, Y6, Y0
+	VFMADD231PS Y4, Y6, Y1
+	VFMADD231PS Y5, Y6, Y2
+	ADDQ        SI, R10
+	SUBQ        $0x00000001, R12
+	JG          loop393
+
+done394:
+	CMPQ        R9, $+2
+	JL          skip395
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y3
+	VMOVUPD     -96(R11), Y4
+	VMOVUPD     32(R10), Y5
+	VSUBPS      (R10), Y5, Y5
+	VFMADD231PS Y3, Y5, Y0
+	VFMADD231PS Y4, Y5, Y1
+	VMOVUPD     32(R11), Y3
+	VMOVUPD     -64(R11), Y4
+	VMOVUPD     (R10)(BX*1), Y5
+	VSUBPS      (R10), Y5, Y5
+	VFMADD231PS Y3, Y5, Y0
+	VFMADD231PS Y4, Y5, Y1
+	VMOVUPD     64(R11), Y3
+	VMOVUPD     -32(R11), Y4
+	VMOVUPD     32(R10)(BX*1), Y5
+	VSUBPS      (R10), Y5, Y5
+	VFMADD231PS Y3, Y5, Y0
+	VFMADD231PS Y4, Y5, Y1
+	ADDQ        SI, R10
+
+skip395:
+	ADDQ        $-96, R11
+	VMOVUPD     (R11), Y3
+	VMOVUPD     32(R10), Y4
+	VSUBPS      (R10), Y4, Y4
+	VFMADD231PS Y3, Y4, Y0
+	VMOVUPD     32(R11), Y3
+	VMOVUPD     (R10)(BX*1), Y4
+	VSUBPS      (R10), Y4, Y4
+	VFMADD231PS Y3, Y4, Y0
+	VMOVUPD     64(R11), Y3
+	VMOVUPD     32(R10)(BX*1), Y4
+	VSUBPS      (R10), Y4, Y4
+	VFMADD231PS Y3, Y4, Y0
+	ADDQ        SI, R10
+	IMUL3Q      $0x00000001, R9, R10
+	IMULQ       CX, R10
+	ADDQ        AX, R10
+	CMPQ        R9, $+1
+	JL          skip396
+	SUBQ        CX, R10
+	VMOVUPD     Y0, (R10)
+
+skip396:
+	CMPQ    R9, $+2
+	JL      skip397
+	SUBQ    CX, R10
+	VMOVUPD Y1, (R10)
+
+skip397:
+	CMPQ    R9, $+3
+	JL      skip398
+	SUBQ    CX, R10
+	VMOVUPD Y2, (R10)
+
+skip398:
+	SUBQ $0x00000003, R9
+	JG   loop391
+
+done392:
+	MOVQ   terms+120(FP), R9
+	IMUL3Q $0x00000060, R9, R9
+	ADDQ   R9, DI
+	ADDQ   $+32, DX
+	ADDQ   $+32, AX
+	SUBQ   $0x00000001, R8
+	JG     loop387
+
+done388:
+done347:
+	JMP done345
+
+skip346:
+	MOVQ   columns+88(FP), AX
+	CMPQ   AX, $+4
+	JL     skip400
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dstStride+24(FP), CX
+	IMUL3Q $0x00000008, CX, CX
+	MOVQ   left_base+32(FP), DX
+	MOVQ   right_base+56(FP), BX
+	MOVQ   stride+80(FP), SI
+	IMUL3Q $0x00000008, SI, SI
+	SUBQ   DX, BX
+	MOVQ   flux_base+96(FP), DI
+	MOVQ   elements+128(FP), R8
+	TESTQ  R8, R8
+	JLE    done402
+
+loop401:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done404
+
+loop403:
+	PREFETCHT0 384(R9)
+	PREFETCHT0 448(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop403
+
+done404:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done406
+
+loop405:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVQ   DX, R10
+	IMUL3Q $0x00000060, R9, R11
+	ADDQ   DI, R11
+	MOVQ   R9, R12
+	SUBQ   $0x02, R12
+	TESTQ  R12, R12
+	JLE    done408
+
+loop407:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y12
 	VMOVUPD     -96(R11), Y13
@@ -3028,11 +7091,11 @@ loop153:
 	VFMADD231PD Y14, Y15, Y11
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop153
+	JG          loop407
 
-done154:
+done408:
 	CMPQ        R9, $+2
-	JL          skip155
+	JL          skip409
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y12
 	VMOVUPD     -96(R11), Y13
@@ -3090,7 +7153,7 @@ done154:
 	VFMADD231PD Y13, Y14, Y7
 	ADDQ        SI, R10
 
-skip155:
+skip409:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y12
 	VMOVUPD     128(R10), Y13
@@ -3136,7 +7199,7 @@ skip155:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip156
+	JL          skip410
 	SUBQ        CX, R10
 	VMOVUPD     Y3, (R10)
 	SUBQ        CX, R10
@@ -3146,9 +7209,9 @@ skip155:
 	SUBQ        CX, R10
 	VMOVUPD     Y0, (R10)
 
-skip156:
+skip410:
 	CMPQ    R9, $+2
-	JL      skip157
+	JL      skip411
 	SUBQ    CX, R10
 	VMOVUPD Y7, (R10)
 	SUBQ    CX, R10
@@ -3158,9 +7221,9 @@ skip156:
 	SUBQ    CX, R10
 	VMOVUPD Y4, (R10)
 
-skip157:
+skip411:
 	CMPQ    R9, $+3
-	JL      skip158
+	JL      skip412
 	SUBQ    CX, R10
 	VMOVUPD Y11, (R10)
 	SUBQ    CX, R10
@@ -3170,25 +7233,25 @@ skip157:
 	SUBQ    CX, R10
 	VMOVUPD Y8, (R10)
 
-skip158:
+skip412:
 	SUBQ $0x00000003, R9
-	JG   loop151
+	JG   loop405
 
-done152:
+done406:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x00000060, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+128, DX
 	ADDQ   $+32, AX
 	SUBQ   $0x00000001, R8
-	JG     loop147
+	JG     loop401
 
-done148:
-	JMP done145
+done402:
+	JMP done399
 
-skip146:
+skip400:
 	CMPQ   AX, $+3
-	JL     skip159
+	JL     skip413
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -3200,28 +7263,28 @@ skip146:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done161
+	JLE    done415
 
-loop160:
+loop414:
 	MOVQ  DX, R9
 	ADDQ  BX, R9
 	MOVQ  terms+120(FP), R10
 	TESTQ R10, R10
-	JLE   done163
+	JLE   done417
 
-loop162:
+loop416:
 	PREFETCHT0 288(R9)
 	PREFETCHT0 352(R9)
 	ADDQ       SI, R9
 	SUBQ       $0x00000001, R10
-	JG         loop162
+	JG         loop416
 
-done163:
+done417:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done165
+	JLE   done419
 
-loop164:
+loop418:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -3237,9 +7300,9 @@ loop164:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done167
+	JLE    done421
 
-loop166:
+loop420:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y9
 	VMOVUPD     -96(R11), Y10
@@ -3297,11 +7360,11 @@ loop166:
 	VFMADD231PD Y11, Y12, Y8
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop166
+	JG          loop420
 
-done167:
+done421:
 	CMPQ        R9, $+2
-	JL          skip168
+	JL          skip422
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y9
 	VMOVUPD     -96(R11), Y10
@@ -3347,7 +7410,7 @@ done167:
 	VFMADD231PD Y10, Y11, Y5
 	ADDQ        SI, R10
 
-skip168:
+skip422:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y9
 	VMOVUPD     96(R10), Y10
@@ -3384,7 +7447,7 @@ skip168:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip169
+	JL          skip423
 	SUBQ        CX, R10
 	VMOVUPD     Y2, (R10)
 	SUBQ        CX, R10
@@ -3392,9 +7455,9 @@ skip168:
 	SUBQ        CX, R10
 	VMOVUPD     Y0, (R10)
 
-skip169:
+skip423:
 	CMPQ    R9, $+2
-	JL      skip170
+	JL      skip424
 	SUBQ    CX, R10
 	VMOVUPD Y5, (R10)
 	SUBQ    CX, R10
@@ -3402,9 +7465,9 @@ skip169:
 	SUBQ    CX, R10
 	VMOVUPD Y3, (R10)
 
-skip170:
+skip424:
 	CMPQ    R9, $+3
-	JL      skip171
+	JL      skip425
 	SUBQ    CX, R10
 	VMOVUPD Y8, (R10)
 	SUBQ    CX, R10
@@ -3412,25 +7475,25 @@ skip170:
 	SUBQ    CX, R10
 	VMOVUPD Y6, (R10)
 
-skip171:
+skip425:
 	SUBQ $0x00000003, R9
-	JG   loop164
+	JG   loop418
 
-done165:
+done419:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x00000060, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+96, DX
 	ADDQ   $+32, AX
 	SUBQ   $0x00000001, R8
-	JG     loop160
+	JG     loop414
 
-done161:
-	JMP done145
+done415:
+	JMP done399
 
-skip159:
+skip413:
 	CMPQ   AX, $+2
-	JL     skip172
+	JL     skip426
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -3442,27 +7505,27 @@ skip159:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done174
+	JLE    done428
 
-loop173:
+loop427:
 	MOVQ  DX, R9
 	ADDQ  BX, R9
 	MOVQ  terms+120(FP), R10
 	TESTQ R10, R10
-	JLE   done176
+	JLE   done430
 
-loop175:
+loop429:
 	PREFETCHT0 192(R9)
 	ADDQ       SI, R9
 	SUBQ       $0x00000001, R10
-	JG         loop175
+	JG         loop429
 
-done176:
+done430:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done178
+	JLE   done432
 
-loop177:
+loop431:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -3475,9 +7538,9 @@ loop177:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done180
+	JLE    done434
 
-loop179:
+loop433:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y6
 	VMOVUPD     -96(R11), Y7
@@ -3520,11 +7583,11 @@ loop179:
 	VFMADD231PD Y8, Y9, Y5
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop179
+	JG          loop433
 
-done180:
+done434:
 	CMPQ        R9, $+2
-	JL          skip181
+	JL          skip435
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y6
 	VMOVUPD     -96(R11), Y7
@@ -3558,7 +7621,7 @@ done180:
 	VFMADD231PD Y7, Y8, Y3
 	ADDQ        SI, R10
 
-skip181:
+skip435:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y6
 	VMOVUPD     64(R10), Y7
@@ -3586,45 +7649,45 @@ skip181:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip182
+	JL          skip436
 	SUBQ        CX, R10
 	VMOVUPD     Y1, (R10)
 	SUBQ        CX, R10
 	VMOVUPD     Y0, (R10)
 
-skip182:
+skip436:
 	CMPQ    R9, $+2
-	JL      skip183
+	JL      skip437
 	SUBQ    CX, R10
 	VMOVUPD Y3, (R10)
 	SUBQ    CX, R10
 	VMOVUPD Y2, (R10)
 
-skip183:
+skip437:
 	CMPQ    R9, $+3
-	JL      skip184
+	JL      skip438
 	SUBQ    CX, R10
 	VMOVUPD Y5, (R10)
 	SUBQ    CX, R10
 	VMOVUPD Y4, (R10)
 
-skip184:
+skip438:
 	SUBQ $0x00000003, R9
-	JG   loop177
+	JG   loop431
 
-done178:
+done432:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x00000060, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+64, DX
 	ADDQ   $+32, AX
 	SUBQ   $0x00000001, R8
-	JG     loop173
+	JG     loop427
 
-done174:
-	JMP done145
+done428:
+	JMP done399
 
-skip172:
+skip426:
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -3636,27 +7699,27 @@ skip172:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done186
+	JLE    done440
 
-loop185:
+loop439:
 	MOVQ  DX, R9
 	ADDQ  BX, R9
 	MOVQ  terms+120(FP), R10
 	TESTQ R10, R10
-	JLE   done188
+	JLE   done442
 
-loop187:
+loop441:
 	PREFETCHT0 96(R9)
 	ADDQ       SI, R9
 	SUBQ       $0x00000001, R10
-	JG         loop187
+	JG         loop441
 
-done188:
+done442:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done190
+	JLE   done444
 
-loop189:
+loop443:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -3666,9 +7729,9 @@ loop189:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done192
+	JLE    done446
 
-loop191:
+loop445:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y3
 	VMOVUPD     -96(R11), Y4
@@ -3696,11 +7759,11 @@ loop191:
 	VFMADD231PD Y5, Y6, Y2
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop191
+	JG          loop445
 
-done192:
+done446:
 	CMPQ        R9, $+2
-	JL          skip193
+	JL          skip447
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y3
 	VMOVUPD     -96(R11), Y4
@@ -3722,7 +7785,7 @@ done192:
 	VFMADD231PD Y4, Y5, Y1
 	ADDQ        SI, R10
 
-skip193:
+skip447:
 	ADDQ        $-96, R11
 	VMOVUPD     (R11), Y3
 	VMOVUPD     32(R10), Y4
@@ -3741,81 +7804,85 @@ skip193:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip194
+	JL          skip448
 	SUBQ        CX, R10
 	VMOVUPD     Y0, (R10)
 
-skip194:
+skip448:
 	CMPQ    R9, $+2
-	JL      skip195
+	JL      skip449
 	SUBQ    CX, R10
 	VMOVUPD Y1, (R10)
 
-skip195:
+skip449:
 	CMPQ    R9, $+3
-	JL      skip196
+	JL      skip450
 	SUBQ    CX, R10
 	VMOVUPD Y2, (R10)
 
-skip196:
+skip450:
 	SUBQ $0x00000003, R9
-	JG   loop189
+	JG   loop443
 
-done190:
+done444:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x00000060, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+32, DX
 	ADDQ   $+32, AX
 	SUBQ   $0x00000001, R8
-	JG     loop185
+	JG     loop439
 
-done186:
-done145:
+done440:
+done399:
+done345:
 	VZEROUPPER
 	RET
 
-// func convolveAVX512(dst []float64, dstStride int, left []float64, right []float64, stride int, columns int, flux []float64, terms int, elements int)
+// func convolveAVX512(dst []float64, dstStride int, left []float64, right []float64, stride int, columns int, flux []float64, terms int, elements int, paired bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·convolveAVX512(SB), NOSPLIT, $0-136
-	MOVQ   columns+88(FP), AX
-	CMPQ   AX, $+4
-	JL     skip198
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   dstStride+24(FP), CX
-	IMUL3Q $0x00000008, CX, CX
-	MOVQ   left_base+32(FP), DX
-	MOVQ   right_base+56(FP), BX
-	MOVQ   stride+80(FP), SI
-	IMUL3Q $0x00000008, SI, SI
-	SUBQ   DX, BX
-	MOVQ   flux_base+96(FP), DI
-	MOVQ   elements+128(FP), R8
-	TESTQ  R8, R8
-	JLE    done200
+TEXT ·convolveAVX512(SB), NOSPLIT, $0-137
+	MOVBQZX paired+136(FP), AX
+	CMPQ    AX, $+1
+	JL      skip452
+	MOVQ    columns+88(FP), AX
+	CMPQ    AX, $+4
+	JL      skip454
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dstStride+24(FP), CX
+	IMUL3Q  $0x00000008, CX, CX
+	MOVQ    left_base+32(FP), DX
+	MOVQ    right_base+56(FP), BX
+	MOVQ    stride+80(FP), SI
+	IMUL3Q  $0x00000008, SI, SI
+	SUBQ    DX, BX
+	MOVQ    flux_base+96(FP), DI
+	MOVQ    elements+128(FP), R8
+	TESTQ   R8, R8
+	JLE     done456
 
-loop199:
+loop455:
 	MOVQ  DX, R9
 	ADDQ  BX, R9
 	MOVQ  terms+120(FP), R10
 	TESTQ R10, R10
-	JLE   done202
+	JLE   done458
 
-loop201:
+loop457:
 	PREFETCHT0 768(R9)
 	PREFETCHT0 832(R9)
 	PREFETCHT0 896(R9)
 	PREFETCHT0 960(R9)
 	ADDQ       SI, R9
 	SUBQ       $0x00000001, R10
-	JG         loop201
+	JG         loop457
 
-done202:
+done458:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done204
+	JLE   done460
 
-loop203:
+loop459:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3834,9 +7901,889 @@ loop203:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done206
+	JLE    done462
 
-loop205:
+loop461:
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z12
+	VMOVUPD     -192(R11), Z13
+	VMOVUPD     -384(R11), Z14
+	VMOVUPD     256(R10), Z15
+	VSUBPS      (R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z0
+	VFMADD231PS Z13, Z15, Z4
+	VFMADD231PS Z14, Z15, Z8
+	VMOVUPD     320(R10), Z15
+	VSUBPS      64(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z1
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z14, Z15, Z9
+	VMOVUPD     384(R10), Z15
+	VSUBPS      128(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z2
+	VFMADD231PS Z13, Z15, Z6
+	VFMADD231PS Z14, Z15, Z10
+	VMOVUPD     448(R10), Z15
+	VSUBPS      192(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z3
+	VFMADD231PS Z13, Z15, Z7
+	VFMADD231PS Z14, Z15, Z11
+	VMOVUPD     64(R11), Z12
+	VMOVUPD     -128(R11), Z13
+	VMOVUPD     -320(R11), Z14
+	VMOVUPD     (R10)(BX*1), Z15
+	VSUBPS      (R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z0
+	VFMADD231PS Z13, Z15, Z4
+	VFMADD231PS Z14, Z15, Z8
+	VMOVUPD     64(R10)(BX*1), Z15
+	VSUBPS      64(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z1
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z14, Z15, Z9
+	VMOVUPD     128(R10)(BX*1), Z15
+	VSUBPS      128(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z2
+	VFMADD231PS Z13, Z15, Z6
+	VFMADD231PS Z14, Z15, Z10
+	VMOVUPD     192(R10)(BX*1), Z15
+	VSUBPS      192(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z3
+	VFMADD231PS Z13, Z15, Z7
+	VFMADD231PS Z14, Z15, Z11
+	VMOVUPD     128(R11), Z12
+	VMOVUPD     -64(R11), Z13
+	VMOVUPD     -256(R11), Z14
+	VMOVUPD     256(R10)(BX*1), Z15
+	VSUBPS      (R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z0
+	VFMADD231PS Z13, Z15, Z4
+	VFMADD231PS Z14, Z15, Z8
+	VMOVUPD     320(R10)(BX*1), Z15
+	VSUBPS      64(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z1
+	VFMADD231PS Z13, Z15, Z5
+	VFMADD231PS Z14, Z15, Z9
+	VMOVUPD     384(R10)(BX*1), Z15
+	VSUBPS      128(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z2
+	VFMADD231PS Z13, Z15, Z6
+	VFMADD231PS Z14, Z15, Z10
+	VMOVUPD     448(R10)(BX*1), Z15
+	VSUBPS      192(R10), Z15, Z15
+	VFMADD231PS Z12, Z15, Z3
+	VFMADD231PS Z13, Z15, Z7
+	VFMADD231PS Z14, Z15, Z11
+	ADDQ        SI, R10
+	SUBQ        $0x00000001, R12
+	JG          loop461
+
+done462:
+	CMPQ        R9, $+2
+	JL          skip463
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z12
+	VMOVUPD     -192(R11), Z13
+	VMOVUPD     256(R10), Z14
+	VSUBPS      (R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z0
+	VFMADD231PS Z13, Z14, Z4
+	VMOVUPD     320(R10), Z14
+	VSUBPS      64(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z1
+	VFMADD231PS Z13, Z14, Z5
+	VMOVUPD     384(R10), Z14
+	VSUBPS      128(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z2
+	VFMADD231PS Z13, Z14, Z6
+	VMOVUPD     448(R10), Z14
+	VSUBPS      192(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z3
+	VFMADD231PS Z13, Z14, Z7
+	VMOVUPD     64(R11), Z12
+	VMOVUPD     -128(R11), Z13
+	VMOVUPD     (R10)(BX*1), Z14
+	VSUBPS      (R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z0
+	VFMADD231PS Z13, Z14, Z4
+	VMOVUPD     64(R10)(BX*1), Z14
+	VSUBPS      64(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z1
+	VFMADD231PS Z13, Z14, Z5
+	VMOVUPD     128(R10)(BX*1), Z14
+	VSUBPS      128(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z2
+	VFMADD231PS Z13, Z14, Z6
+	VMOVUPD     192(R10)(BX*1), Z14
+	VSUBPS      192(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z3
+	VFMADD231PS Z13, Z14, Z7
+	VMOVUPD     128(R11), Z12
+	VMOVUPD     -64(R11), Z13
+	VMOVUPD     256(R10)(BX*1), Z14
+	VSUBPS      (R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z0
+	VFMADD231PS Z13, Z14, Z4
+	VMOVUPD     320(R10)(BX*1), Z14
+	VSUBPS      64(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z1
+	VFMADD231PS Z13, Z14, Z5
+	VMOVUPD     384(R10)(BX*1), Z14
+	VSUBPS      128(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z2
+	VFMADD231PS Z13, Z14, Z6
+	VMOVUPD     448(R10)(BX*1), Z14
+	VSUBPS      192(R10), Z14, Z14
+	VFMADD231PS Z12, Z14, Z3
+	VFMADD231PS Z13, Z14, Z7
+	ADDQ        SI, R10
+
+skip463:
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z12
+	VMOVUPD     256(R10), Z13
+	VSUBPS      (R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z0
+	VMOVUPD     320(R10), Z13
+	VSUBPS      64(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z1
+	VMOVUPD     384(R10), Z13
+	VSUBPS      128(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z2
+	VMOVUPD     448(R10), Z13
+	VSUBPS      192(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z3
+	VMOVUPD     64(R11), Z12
+	VMOVUPD     (R10)(BX*1), Z13
+	VSUBPS      (R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z0
+	VMOVUPD     64(R10)(BX*1), Z13
+	VSUBPS      64(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z1
+	VMOVUPD     128(R10)(BX*1), Z13
+	VSUBPS      128(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z2
+	VMOVUPD     192(R10)(BX*1), Z13
+	VSUBPS      192(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z3
+	VMOVUPD     128(R11), Z12
+	VMOVUPD     256(R10)(BX*1), Z13
+	VSUBPS      (R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z0
+	VMOVUPD     320(R10)(BX*1), Z13
+	VSUBPS      64(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z1
+	VMOVUPD     384(R10)(BX*1), Z13
+	VSUBPS      128(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z2
+	VMOVUPD     448(R10)(BX*1), Z13
+	VSUBPS      192(R10), Z13, Z13
+	VFMADD231PS Z12, Z13, Z3
+	ADDQ        SI, R10
+	IMUL3Q      $0x00000004, R9, R10
+	IMULQ       CX, R10
+	ADDQ        AX, R10
+	CMPQ        R9, $+1
+	JL          skip464
+	SUBQ        CX, R10
+	VMOVUPD     Z3, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Z2, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Z1, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Z0, (R10)
+
+skip464:
+	CMPQ    R9, $+2
+	JL      skip465
+	SUBQ    CX, R10
+	VMOVUPD Z7, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z6, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z5, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z4, (R10)
+
+skip465:
+	CMPQ    R9, $+3
+	JL      skip466
+	SUBQ    CX, R10
+	VMOVUPD Z11, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z10, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z9, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z8, (R10)
+
+skip466:
+	SUBQ $0x00000003, R9
+	JG   loop459
+
+done460:
+	MOVQ   terms+120(FP), R9
+	IMUL3Q $0x000000c0, R9, R9
+	ADDQ   R9, DI
+	ADDQ   $+256, DX
+	ADDQ   $+64, AX
+	SUBQ   $0x00000001, R8
+	JG     loop455
+
+done456:
+	JMP done453
+
+skip454:
+	CMPQ   AX, $+3
+	JL     skip467
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dstStride+24(FP), CX
+	IMUL3Q $0x00000008, CX, CX
+	MOVQ   left_base+32(FP), DX
+	MOVQ   right_base+56(FP), BX
+	MOVQ   stride+80(FP), SI
+	IMUL3Q $0x00000008, SI, SI
+	SUBQ   DX, BX
+	MOVQ   flux_base+96(FP), DI
+	MOVQ   elements+128(FP), R8
+	TESTQ  R8, R8
+	JLE    done469
+
+loop468:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done471
+
+loop470:
+	PREFETCHT0 576(R9)
+	PREFETCHT0 640(R9)
+	PREFETCHT0 704(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop470
+
+done471:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done473
+
+loop472:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	MOVQ   DX, R10
+	IMUL3Q $0x000000c0, R9, R11
+	ADDQ   DI, R11
+	MOVQ   R9, R12
+	SUBQ   $0x02, R12
+	TESTQ  R12, R12
+	JLE    done475
+
+loop474:
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z9
+	VMOVUPD     -192(R11), Z10
+	VMOVUPD     -384(R11), Z11
+	VMOVUPD     192(R10), Z12
+	VSUBPS      (R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z0
+	VFMADD231PS Z10, Z12, Z3
+	VFMADD231PS Z11, Z12, Z6
+	VMOVUPD     256(R10), Z12
+	VSUBPS      64(R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z1
+	VFMADD231PS Z10, Z12, Z4
+	VFMADD231PS Z11, Z12, Z7
+	VMOVUPD     320(R10), Z12
+	VSUBPS      128(R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z2
+	VFMADD231PS Z10, Z12, Z5
+	VFMADD231PS Z11, Z12, Z8
+	VMOVUPD     64(R11), Z9
+	VMOVUPD     -128(R11), Z10
+	VMOVUPD     -320(R11), Z11
+	VMOVUPD     (R10)(BX*1), Z12
+	VSUBPS      (R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z0
+	VFMADD231PS Z10, Z12, Z3
+	VFMADD231PS Z11, Z12, Z6
+	VMOVUPD     64(R10)(BX*1), Z12
+	VSUBPS      64(R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z1
+	VFMADD231PS Z10, Z12, Z4
+	VFMADD231PS Z11, Z12, Z7
+	VMOVUPD     128(R10)(BX*1), Z12
+	VSUBPS      128(R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z2
+	VFMADD231PS Z10, Z12, Z5
+	VFMADD231PS Z11, Z12, Z8
+	VMOVUPD     128(R11), Z9
+	VMOVUPD     -64(R11), Z10
+	VMOVUPD     -256(R11), Z11
+	VMOVUPD     192(R10)(BX*1), Z12
+	VSUBPS      (R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z0
+	VFMADD231PS Z10, Z12, Z3
+	VFMADD231PS Z11, Z12, Z6
+	VMOVUPD     256(R10)(BX*1), Z12
+	VSUBPS      64(R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z1
+	VFMADD231PS Z10, Z12, Z4
+	VFMADD231PS Z11, Z12, Z7
+	VMOVUPD     320(R10)(BX*1), Z12
+	VSUBPS      128(R10), Z12, Z12
+	VFMADD231PS Z9, Z12, Z2
+	VFMADD231PS Z10, Z12, Z5
+	VFMADD231PS Z11, Z12, Z8
+	ADDQ        SI, R10
+	SUBQ        $0x00000001, R12
+	JG          loop474
+
+done475:
+	CMPQ        R9, $+2
+	JL          skip476
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z9
+	VMOVUPD     -192(R11), Z10
+	VMOVUPD     192(R10), Z11
+	VSUBPS      (R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z0
+	VFMADD231PS Z10, Z11, Z3
+	VMOVUPD     256(R10), Z11
+	VSUBPS      64(R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z1
+	VFMADD231PS Z10, Z11, Z4
+	VMOVUPD     320(R10), Z11
+	VSUBPS      128(R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z2
+	VFMADD231PS Z10, Z11, Z5
+	VMOVUPD     64(R11), Z9
+	VMOVUPD     -128(R11), Z10
+	VMOVUPD     (R10)(BX*1), Z11
+	VSUBPS      (R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z0
+	VFMADD231PS Z10, Z11, Z3
+	VMOVUPD     64(R10)(BX*1), Z11
+	VSUBPS      64(R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z1
+	VFMADD231PS Z10, Z11, Z4
+	VMOVUPD     128(R10)(BX*1), Z11
+	VSUBPS      128(R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z2
+	VFMADD231PS Z10, Z11, Z5
+	VMOVUPD     128(R11), Z9
+	VMOVUPD     -64(R11), Z10
+	VMOVUPD     192(R10)(BX*1), Z11
+	VSUBPS      (R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z0
+	VFMADD231PS Z10, Z11, Z3
+	VMOVUPD     256(R10)(BX*1), Z11
+	VSUBPS      64(R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z1
+	VFMADD231PS Z10, Z11, Z4
+	VMOVUPD     320(R10)(BX*1), Z11
+	VSUBPS      128(R10), Z11, Z11
+	VFMADD231PS Z9, Z11, Z2
+	VFMADD231PS Z10, Z11, Z5
+	ADDQ        SI, R10
+
+skip476:
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z9
+	VMOVUPD     192(R10), Z10
+	VSUBPS      (R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z0
+	VMOVUPD     256(R10), Z10
+	VSUBPS      64(R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z1
+	VMOVUPD     320(R10), Z10
+	VSUBPS      128(R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z2
+	VMOVUPD     64(R11), Z9
+	VMOVUPD     (R10)(BX*1), Z10
+	VSUBPS      (R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z0
+	VMOVUPD     64(R10)(BX*1), Z10
+	VSUBPS      64(R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z1
+	VMOVUPD     128(R10)(BX*1), Z10
+	VSUBPS      128(R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z2
+	VMOVUPD     128(R11), Z9
+	VMOVUPD     192(R10)(BX*1), Z10
+	VSUBPS      (R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z0
+	VMOVUPD     256(R10)(BX*1), Z10
+	VSUBPS      64(R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z1
+	VMOVUPD     320(R10)(BX*1), Z10
+	VSUBPS      128(R10), Z10, Z10
+	VFMADD231PS Z9, Z10, Z2
+	ADDQ        SI, R10
+	IMUL3Q      $0x00000003, R9, R10
+	IMULQ       CX, R10
+	ADDQ        AX, R10
+	CMPQ        R9, $+1
+	JL          skip477
+	SUBQ        CX, R10
+	VMOVUPD     Z2, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Z1, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Z0, (R10)
+
+skip477:
+	CMPQ    R9, $+2
+	JL      skip478
+	SUBQ    CX, R10
+	VMOVUPD Z5, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z4, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z3, (R10)
+
+skip478:
+	CMPQ    R9, $+3
+	JL      skip479
+	SUBQ    CX, R10
+	VMOVUPD Z8, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z7, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z6, (R10)
+
+skip479:
+	SUBQ $0x00000003, R9
+	JG   loop472
+
+done473:
+	MOVQ   terms+120(FP), R9
+	IMUL3Q $0x000000c0, R9, R9
+	ADDQ   R9, DI
+	ADDQ   $+192, DX
+	ADDQ   $+64, AX
+	SUBQ   $0x00000001, R8
+	JG     loop468
+
+done469:
+	JMP done453
+
+skip467:
+	CMPQ   AX, $+2
+	JL     skip480
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dstStride+24(FP), CX
+	IMUL3Q $0x00000008, CX, CX
+	MOVQ   left_base+32(FP), DX
+	MOVQ   right_base+56(FP), BX
+	MOVQ   stride+80(FP), SI
+	IMUL3Q $0x00000008, SI, SI
+	SUBQ   DX, BX
+	MOVQ   flux_base+96(FP), DI
+	MOVQ   elements+128(FP), R8
+	TESTQ  R8, R8
+	JLE    done482
+
+loop481:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done484
+
+loop483:
+	PREFETCHT0 384(R9)
+	PREFETCHT0 448(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop483
+
+done484:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done486
+
+loop485:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	MOVQ   DX, R10
+	IMUL3Q $0x000000c0, R9, R11
+	ADDQ   DI, R11
+	MOVQ   R9, R12
+	SUBQ   $0x02, R12
+	TESTQ  R12, R12
+	JLE    done488
+
+loop487:
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z6
+	VMOVUPD     -192(R11), Z7
+	VMOVUPD     -384(R11), Z8
+	VMOVUPD     128(R10), Z9
+	VSUBPS      (R10), Z9, Z9
+	VFMADD231PS Z6, Z9, Z0
+	VFMADD231PS Z7, Z9, Z2
+	VFMADD231PS Z8, Z9, Z4
+	VMOVUPD     192(R10), Z9
+	VSUBPS      64(R10), Z9, Z9
+	VFMADD231PS Z6, Z9, Z1
+	VFMADD231PS Z7, Z9, Z3
+	VFMADD231PS Z8, Z9, Z5
+	VMOVUPD     64(R11), Z6
+	VMOVUPD     -128(R11), Z7
+	VMOVUPD     -320(R11), Z8
+	VMOVUPD     (R10)(BX*1), Z9
+	VSUBPS      (R10), Z9, Z9
+	VFMADD231PS Z6, Z9, Z0
+	VFMADD231PS Z7, Z9, Z2
+	VFMADD231PS Z8, Z9, Z4
+	VMOVUPD     64(R10)(BX*1), Z9
+	VSUBPS      64(R10), Z9, Z9
+	VFMADD231PS Z6, Z9, Z1
+	VFMADD231PS Z7, Z9, Z3
+	VFMADD231PS Z8, Z9, Z5
+	VMOVUPD     128(R11), Z6
+	VMOVUPD     -64(R11), Z7
+	VMOVUPD     -256(R11), Z8
+	VMOVUPD     128(R10)(BX*1), Z9
+	VSUBPS      (R10), Z9, Z9
+	VFMADD231PS Z6, Z9, Z0
+	VFMADD231PS Z7, Z9, Z2
+	VFMADD231PS Z8, Z9, Z4
+	VMOVUPD     192(R10)(BX*1), Z9
+	VSUBPS      64(R10), Z9, Z9
+	VFMADD231PS Z6, Z9, Z1
+	VFMADD231PS Z7, Z9, Z3
+	VFMADD231PS Z8, Z9, Z5
+	ADDQ        SI, R10
+	SUBQ        $0x00000001, R12
+	JG          loop487
+
+done488:
+	CMPQ        R9, $+2
+	JL          skip489
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z6
+	VMOVUPD     -192(R11), Z7
+	VMOVUPD     128(R10), Z8
+	VSUBPS      (R10), Z8, Z8
+	VFMADD231PS Z6, Z8, Z0
+	VFMADD231PS Z7, Z8, Z2
+	VMOVUPD     192(R10), Z8
+	VSUBPS      64(R10), Z8, Z8
+	VFMADD231PS Z6, Z8, Z1
+	VFMADD231PS Z7, Z8, Z3
+	VMOVUPD     64(R11), Z6
+	VMOVUPD     -128(R11), Z7
+	VMOVUPD     (R10)(BX*1), Z8
+	VSUBPS      (R10), Z8, Z8
+	VFMADD231PS Z6, Z8, Z0
+	VFMADD231PS Z7, Z8, Z2
+	VMOVUPD     64(R10)(BX*1), Z8
+	VSUBPS      64(R10), Z8, Z8
+	VFMADD231PS Z6, Z8, Z1
+	VFMADD231PS Z7, Z8, Z3
+	VMOVUPD     128(R11), Z6
+	VMOVUPD     -64(R11), Z7
+	VMOVUPD     128(R10)(BX*1), Z8
+	VSUBPS      (R10), Z8, Z8
+	VFMADD231PS Z6, Z8, Z0
+	VFMADD231PS Z7, Z8, Z2
+	VMOVUPD     192(R10)(BX*1), Z8
+	VSUBPS      64(R10), Z8, Z8
+	VFMADD231PS Z6, Z8, Z1
+	VFMADD231PS Z7, Z8, Z3
+	ADDQ        SI, R10
+
+skip489:
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z6
+	VMOVUPD     128(R10), Z7
+	VSUBPS      (R10), Z7, Z7
+	VFMADD231PS Z6, Z7, Z0
+	VMOVUPD     192(R10), Z7
+	VSUBPS      64(R10), Z7, Z7
+	VFMADD231PS Z6, Z7, Z1
+	VMOVUPD     64(R11), Z6
+	VMOVUPD     (R10)(BX*1), Z7
+	VSUBPS      (R10), Z7, Z7
+	VFMADD231PS Z6, Z7, Z0
+	VMOVUPD     64(R10)(BX*1), Z7
+	VSUBPS      64(R10), Z7, Z7
+	VFMADD231PS Z6, Z7, Z1
+	VMOVUPD     128(R11), Z6
+	VMOVUPD     128(R10)(BX*1), Z7
+	VSUBPS      (R10), Z7, Z7
+	VFMADD231PS Z6, Z7, Z0
+	VMOVUPD     192(R10)(BX*1), Z7
+	VSUBPS      64(R10), Z7, Z7
+	VFMADD231PS Z6, Z7, Z1
+	ADDQ        SI, R10
+	IMUL3Q      $0x00000002, R9, R10
+	IMULQ       CX, R10
+	ADDQ        AX, R10
+	CMPQ        R9, $+1
+	JL          skip490
+	SUBQ        CX, R10
+	VMOVUPD     Z1, (R10)
+	SUBQ        CX, R10
+	VMOVUPD     Z0, (R10)
+
+skip490:
+	CMPQ    R9, $+2
+	JL      skip491
+	SUBQ    CX, R10
+	VMOVUPD Z3, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z2, (R10)
+
+skip491:
+	CMPQ    R9, $+3
+	JL      skip492
+	SUBQ    CX, R10
+	VMOVUPD Z5, (R10)
+	SUBQ    CX, R10
+	VMOVUPD Z4, (R10)
+
+skip492:
+	SUBQ $0x00000003, R9
+	JG   loop485
+
+done486:
+	MOVQ   terms+120(FP), R9
+	IMUL3Q $0x000000c0, R9, R9
+	ADDQ   R9, DI
+	ADDQ   $+128, DX
+	ADDQ   $+64, AX
+	SUBQ   $0x00000001, R8
+	JG     loop481
+
+done482:
+	JMP done453
+
+skip480:
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dstStride+24(FP), CX
+	IMUL3Q $0x00000008, CX, CX
+	MOVQ   left_base+32(FP), DX
+	MOVQ   right_base+56(FP), BX
+	MOVQ   stride+80(FP), SI
+	IMUL3Q $0x00000008, SI, SI
+	SUBQ   DX, BX
+	MOVQ   flux_base+96(FP), DI
+	MOVQ   elements+128(FP), R8
+	TESTQ  R8, R8
+	JLE    done494
+
+loop493:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done496
+
+loop495:
+	PREFETCHT0 192(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop495
+
+done496:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done498
+
+loop497:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   DX, R10
+	IMUL3Q $0x000000c0, R9, R11
+	ADDQ   DI, R11
+	MOVQ   R9, R12
+	SUBQ   $0x02, R12
+	TESTQ  R12, R12
+	JLE    done500
+
+loop499:
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z3
+	VMOVUPD     -192(R11), Z4
+	VMOVUPD     -384(R11), Z5
+	VMOVUPD     64(R10), Z6
+	VSUBPS      (R10), Z6, Z6
+	VFMADD231PS Z3, Z6, Z0
+	VFMADD231PS Z4, Z6, Z1
+	VFMADD231PS Z5, Z6, Z2
+	VMOVUPD     64(R11), Z3
+	VMOVUPD     -128(R11), Z4
+	VMOVUPD     -320(R11), Z5
+	VMOVUPD     (R10)(BX*1), Z6
+	VSUBPS      (R10), Z6, Z6
+	VFMADD231PS Z3, Z6, Z0
+	VFMADD231PS Z4, Z6, Z1
+	VFMADD231PS Z5, Z6, Z2
+	VMOVUPD     128(R11), Z3
+	VMOVUPD     -64(R11), Z4
+	VMOVUPD     -256(R11), Z5
+	VMOVUPD     64(R10)(BX*1), Z6
+	VSUBPS      (R10), Z6, Z6
+	VFMADD231PS Z3, Z6, Z0
+	VFMADD231PS Z4, Z6, Z1
+	VFMADD231PS Z5, Z6, Z2
+	ADDQ        SI, R10
+	SUBQ        $0x00000001, R12
+	JG          loop499
+
+done500:
+	CMPQ        R9, $+2
+	JL          skip501
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z3
+	VMOVUPD     -192(R11), Z4
+	VMOVUPD     64(R10), Z5
+	VSUBPS      (R10), Z5, Z5
+	VFMADD231PS Z3, Z5, Z0
+	VFMADD231PS Z4, Z5, Z1
+	VMOVUPD     64(R11), Z3
+	VMOVUPD     -128(R11), Z4
+	VMOVUPD     (R10)(BX*1), Z5
+	VSUBPS      (R10), Z5, Z5
+	VFMADD231PS Z3, Z5, Z0
+	VFMADD231PS Z4, Z5, Z1
+	VMOVUPD     128(R11), Z3
+	VMOVUPD     -64(R11), Z4
+	VMOVUPD     64(R10)(BX*1), Z5
+	VSUBPS      (R10), Z5, Z5
+	VFMADD231PS Z3, Z5, Z0
+	VFMADD231PS Z4, Z5, Z1
+	ADDQ        SI, R10
+
+skip501:
+	ADDQ        $-192, R11
+	VMOVUPD     (R11), Z3
+	VMOVUPD     64(R10), Z4
+	VSUBPS      (R10), Z4, Z4
+	VFMADD231PS Z3, Z4, Z0
+	VMOVUPD     64(R11), Z3
+	VMOVUPD     (R10)(BX*1), Z4
+	VSUBPS      (R10), Z4, Z4
+	VFMADD231PS Z3, Z4, Z0
+	VMOVUPD     128(R11), Z3
+	VMOVUPD     64(R10)(BX*1), Z4
+	VSUBPS      (R10), Z4, Z4
+	VFMADD231PS Z3, Z4, Z0
+	ADDQ        SI, R10
+	IMUL3Q      $0x00000001, R9, R10
+	IMULQ       CX, R10
+	ADDQ        AX, R10
+	CMPQ        R9, $+1
+	JL          skip502
+	SUBQ        CX, R10
+	VMOVUPD     Z0, (R10)
+
+skip502:
+	CMPQ    R9, $+2
+	JL      skip503
+	SUBQ    CX, R10
+	VMOVUPD Z1, (R10)
+
+skip503:
+	CMPQ    R9, $+3
+	JL      skip504
+	SUBQ    CX, R10
+	VMOVUPD Z2, (R10)
+
+skip504:
+	SUBQ $0x00000003, R9
+	JG   loop497
+
+done498:
+	MOVQ   terms+120(FP), R9
+	IMUL3Q $0x000000c0, R9, R9
+	ADDQ   R9, DI
+	ADDQ   $+64, DX
+	ADDQ   $+64, AX
+	SUBQ   $0x00000001, R8
+	JG     loop493
+
+done494:
+done453:
+	JMP done451
+
+skip452:
+	MOVQ   columns+88(FP), AX
+	CMPQ   AX, $+4
+	JL     skip506
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dstStride+24(FP), CX
+	IMUL3Q $0x00000008, CX, CX
+	MOVQ   left_base+32(FP), DX
+	MOVQ   right_base+56(FP), BX
+	MOVQ   stride+80(FP), SI
+	IMUL3Q $0x00000008, SI, SI
+	SUBQ   DX, BX
+	MOVQ   flux_base+96(FP), DI
+	MOVQ   elements+128(FP), R8
+	TESTQ  R8, R8
+	JLE    done508
+
+loop507:
+	MOVQ  DX, R9
+	ADDQ  BX, R9
+	MOVQ  terms+120(FP), R10
+	TESTQ R10, R10
+	JLE   done510
+
+loop509:
+	PREFETCHT0 768(R9)
+	PREFETCHT0 832(R9)
+	PREFETCHT0 896(R9)
+	PREFETCHT0 960(R9)
+	ADDQ       SI, R9
+	SUBQ       $0x00000001, R10
+	JG         loop509
+
+done510:
+	MOVQ  terms+120(FP), R9
+	TESTQ R9, R9
+	JLE   done512
+
+loop511:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   DX, R10
+	IMUL3Q $0x000000c0, R9, R11
+	ADDQ   DI, R11
+	MOVQ   R9, R12
+	SUBQ   $0x02, R12
+	TESTQ  R12, R12
+	JLE    done514
+
+loop513:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z12
 	VMOVUPD     -192(R11), Z13
@@ -3909,11 +8856,11 @@ loop205:
 	VFMADD231PD Z14, Z15, Z11
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop205
+	JG          loop513
 
-done206:
+done514:
 	CMPQ        R9, $+2
-	JL          skip207
+	JL          skip515
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z12
 	VMOVUPD     -192(R11), Z13
@@ -3971,7 +8918,7 @@ done206:
 	VFMADD231PD Z13, Z14, Z7
 	ADDQ        SI, R10
 
-skip207:
+skip515:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z12
 	VMOVUPD     256(R10), Z13
@@ -4017,7 +8964,7 @@ skip207:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip208
+	JL          skip516
 	SUBQ        CX, R10
 	VMOVUPD     Z3, (R10)
 	SUBQ        CX, R10
@@ -4027,9 +8974,9 @@ skip207:
 	SUBQ        CX, R10
 	VMOVUPD     Z0, (R10)
 
-skip208:
+skip516:
 	CMPQ    R9, $+2
-	JL      skip209
+	JL      skip517
 	SUBQ    CX, R10
 	VMOVUPD Z7, (R10)
 	SUBQ    CX, R10
@@ -4039,9 +8986,9 @@ skip208:
 	SUBQ    CX, R10
 	VMOVUPD Z4, (R10)
 
-skip209:
+skip517:
 	CMPQ    R9, $+3
-	JL      skip210
+	JL      skip518
 	SUBQ    CX, R10
 	VMOVUPD Z11, (R10)
 	SUBQ    CX, R10
@@ -4051,25 +8998,25 @@ skip209:
 	SUBQ    CX, R10
 	VMOVUPD Z8, (R10)
 
-skip210:
+skip518:
 	SUBQ $0x00000003, R9
-	JG   loop203
+	JG   loop511
 
-done204:
+done512:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x000000c0, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+256, DX
 	ADDQ   $+64, AX
 	SUBQ   $0x00000001, R8
-	JG     loop199
+	JG     loop507
 
-done200:
-	JMP done197
+done508:
+	JMP done505
 
-skip198:
+skip506:
 	CMPQ   AX, $+3
-	JL     skip211
+	JL     skip519
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -4081,29 +9028,29 @@ skip198:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done213
+	JLE    done521
 
-loop212:
+loop520:
 	MOVQ  DX, R9
 	ADDQ  BX, R9
 	MOVQ  terms+120(FP), R10
 	TESTQ R10, R10
-	JLE   done215
+	JLE   done523
 
-loop214:
+loop522:
 	PREFETCHT0 576(R9)
 	PREFETCHT0 640(R9)
 	PREFETCHT0 704(R9)
 	ADDQ       SI, R9
 	SUBQ       $0x00000001, R10
-	JG         loop214
+	JG         loop522
 
-done215:
+done523:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done217
+	JLE   done525
 
-loop216:
+loop524:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4119,9 +9066,9 @@ loop216:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done219
+	JLE    done527
 
-loop218:
+loop526:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z9
 	VMOVUPD     -192(R11), Z10
@@ -4179,11 +9126,11 @@ loop218:
 	VFMADD231PD Z11, Z12, Z8
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop218
+	JG          loop526
 
-done219:
+done527:
 	CMPQ        R9, $+2
-	JL          skip220
+	JL          skip528
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z9
 	VMOVUPD     -192(R11), Z10
@@ -4229,7 +9176,7 @@ done219:
 	VFMADD231PD Z10, Z11, Z5
 	ADDQ        SI, R10
 
-skip220:
+skip528:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z9
 	VMOVUPD     192(R10), Z10
@@ -4266,7 +9213,7 @@ skip220:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip221
+	JL          skip529
 	SUBQ        CX, R10
 	VMOVUPD     Z2, (R10)
 	SUBQ        CX, R10
@@ -4274,9 +9221,9 @@ skip220:
 	SUBQ        CX, R10
 	VMOVUPD     Z0, (R10)
 
-skip221:
+skip529:
 	CMPQ    R9, $+2
-	JL      skip222
+	JL      skip530
 	SUBQ    CX, R10
 	VMOVUPD Z5, (R10)
 	SUBQ    CX, R10
@@ -4284,9 +9231,9 @@ skip221:
 	SUBQ    CX, R10
 	VMOVUPD Z3, (R10)
 
-skip222:
+skip530:
 	CMPQ    R9, $+3
-	JL      skip223
+	JL      skip531
 	SUBQ    CX, R10
 	VMOVUPD Z8, (R10)
 	SUBQ    CX, R10
@@ -4294,25 +9241,25 @@ skip222:
 	SUBQ    CX, R10
 	VMOVUPD Z6, (R10)
 
-skip223:
+skip531:
 	SUBQ $0x00000003, R9
-	JG   loop216
+	JG   loop524
 
-done217:
+done525:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x000000c0, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+192, DX
 	ADDQ   $+64, AX
 	SUBQ   $0x00000001, R8
-	JG     loop212
+	JG     loop520
 
-done213:
-	JMP done197
+done521:
+	JMP done505
 
-skip211:
+skip519:
 	CMPQ   AX, $+2
-	JL     skip224
+	JL     skip532
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -4324,28 +9271,28 @@ skip211:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done226
+	JLE    done534
 
-loop225:
+loop533:
 	MOVQ  DX, R9
 	ADDQ  BX, R9
 	MOVQ  terms+120(FP), R10
 	TESTQ R10, R10
-	JLE   done228
+	JLE   done536
 
-loop227:
+loop535:
 	PREFETCHT0 384(R9)
 	PREFETCHT0 448(R9)
 	ADDQ       SI, R9
 	SUBQ       $0x00000001, R10
-	JG         loop227
+	JG         loop535
 
-done228:
+done536:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done230
+	JLE   done538
 
-loop229:
+loop537:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4358,9 +9305,9 @@ loop229:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done232
+	JLE    done540
 
-loop231:
+loop539:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z6
 	VMOVUPD     -192(R11), Z7
@@ -4403,11 +9350,11 @@ loop231:
 	VFMADD231PD Z8, Z9, Z5
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop231
+	JG          loop539
 
-done232:
+done540:
 	CMPQ        R9, $+2
-	JL          skip233
+	JL          skip541
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z6
 	VMOVUPD     -192(R11), Z7
@@ -4441,7 +9388,7 @@ done232:
 	VFMADD231PD Z7, Z8, Z3
 	ADDQ        SI, R10
 
-skip233:
+skip541:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z6
 	VMOVUPD     128(R10), Z7
@@ -4469,45 +9416,45 @@ skip233:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip234
+	JL          skip542
 	SUBQ        CX, R10
 	VMOVUPD     Z1, (R10)
 	SUBQ        CX, R10
 	VMOVUPD     Z0, (R10)
 
-skip234:
+skip542:
 	CMPQ    R9, $+2
-	JL      skip235
+	JL      skip543
 	SUBQ    CX, R10
 	VMOVUPD Z3, (R10)
 	SUBQ    CX, R10
 	VMOVUPD Z2, (R10)
 
-skip235:
+skip543:
 	CMPQ    R9, $+3
-	JL      skip236
+	JL      skip544
 	SUBQ    CX, R10
 	VMOVUPD Z5, (R10)
 	SUBQ    CX, R10
 	VMOVUPD Z4, (R10)
 
-skip236:
+skip544:
 	SUBQ $0x00000003, R9
-	JG   loop229
+	JG   loop537
 
-done230:
+done538:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x000000c0, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+128, DX
 	ADDQ   $+64, AX
 	SUBQ   $0x00000001, R8
-	JG     loop225
+	JG     loop533
 
-done226:
-	JMP done197
+done534:
+	JMP done505
 
-skip224:
+skip532:
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dstStride+24(FP), CX
 	IMUL3Q $0x00000008, CX, CX
@@ -4519,27 +9466,27 @@ skip224:
 	MOVQ   flux_base+96(FP), DI
 	MOVQ   elements+128(FP), R8
 	TESTQ  R8, R8
-	JLE    done238
+	JLE    done546
 
-loop237:
+loop545:
 	MOVQ  DX, R9
 	ADDQ  BX, R9
 	MOVQ  terms+120(FP), R10
 	TESTQ R10, R10
-	JLE   done240
+	JLE   done548
 
-loop239:
+loop547:
 	PREFETCHT0 192(R9)
 	ADDQ       SI, R9
 	SUBQ       $0x00000001, R10
-	JG         loop239
+	JG         loop547
 
-done240:
+done548:
 	MOVQ  terms+120(FP), R9
 	TESTQ R9, R9
-	JLE   done242
+	JLE   done550
 
-loop241:
+loop549:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4549,9 +9496,9 @@ loop241:
 	MOVQ   R9, R12
 	SUBQ   $0x02, R12
 	TESTQ  R12, R12
-	JLE    done244
+	JLE    done552
 
-loop243:
+loop551:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z3
 	VMOVUPD     -192(R11), Z4
@@ -4579,11 +9526,11 @@ loop243:
 	VFMADD231PD Z5, Z6, Z2
 	ADDQ        SI, R10
 	SUBQ        $0x00000001, R12
-	JG          loop243
+	JG          loop551
 
-done244:
+done552:
 	CMPQ        R9, $+2
-	JL          skip245
+	JL          skip553
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z3
 	VMOVUPD     -192(R11), Z4
@@ -4605,7 +9552,7 @@ done244:
 	VFMADD231PD Z4, Z5, Z1
 	ADDQ        SI, R10
 
-skip245:
+skip553:
 	ADDQ        $-192, R11
 	VMOVUPD     (R11), Z3
 	VMOVUPD     64(R10), Z4
@@ -4624,149 +9571,4223 @@ skip245:
 	IMULQ       CX, R10
 	ADDQ        AX, R10
 	CMPQ        R9, $+1
-	JL          skip246
+	JL          skip554
 	SUBQ        CX, R10
 	VMOVUPD     Z0, (R10)
 
-skip246:
+skip554:
 	CMPQ    R9, $+2
-	JL      skip247
+	JL      skip555
 	SUBQ    CX, R10
 	VMOVUPD Z1, (R10)
 
-skip247:
+skip555:
 	CMPQ    R9, $+3
-	JL      skip248
+	JL      skip556
 	SUBQ    CX, R10
 	VMOVUPD Z2, (R10)
 
-skip248:
+skip556:
 	SUBQ $0x00000003, R9
-	JG   loop241
+	JG   loop549
 
-done242:
+done550:
 	MOVQ   terms+120(FP), R9
 	IMUL3Q $0x000000c0, R9, R9
 	ADDQ   R9, DI
 	ADDQ   $+64, DX
 	ADDQ   $+64, AX
 	SUBQ   $0x00000001, R8
-	JG     loop237
+	JG     loop545
 
-done238:
-done197:
+done546:
+done505:
+done451:
 	VZEROUPPER
 	RET
 
-// func interleaveAVX2(dst []float64, src []float64, stride int)
-// Requires: AVX
-TEXT ·interleaveAVX2(SB), NOSPLIT, $0-56
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   stride+48(FP), DX
-	IMUL3Q $0x00000008, DX, DX
-	MOVQ   CX, BX
-	ADDQ   DX, BX
-	MOVQ   BX, SI
-	ADDQ   DX, SI
-	MOVQ   SI, DI
-	ADDQ   DX, DI
-	XORQ   DX, DX
-	MOVQ   dst_len+8(FP), R8
-	TESTQ  R8, R8
-	JLE    done250
+// func contractAVX2(sums []float64, sumStride int, a []float64, b []float64, stride int, rows int, n int, paired bool)
+// Requires: AVX, FMA3
+TEXT ·contractAVX2(SB), NOSPLIT, $0-105
+	MOVBQZX paired+104(FP), AX
+	CMPQ    AX, $+1
+	JL      skip558
+	MOVQ    sums_base+0(FP), AX
+	MOVQ    sumStride+24(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a_base+32(FP), DX
+	MOVQ    stride+80(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    rows+88(FP), SI
+	TESTQ   SI, SI
+	JLE     done560
 
-loop249:
-	VMOVUPD     (CX)(DX*1), X0
-	VINSERTF128 $0x01, (SI)(DX*1), Y0, Y0
-	VMOVUPD     (BX)(DX*1), X1
-	VINSERTF128 $0x01, (DI)(DX*1), Y1, Y1
-	VUNPCKLPD   Y1, Y0, Y2
-	VMOVUPD     Y2, (AX)
-	VUNPCKHPD   Y1, Y0, Y2
-	VMOVUPD     Y2, 32(AX)
-	VMOVUPD     16(CX)(DX*1), X3
-	VINSERTF128 $0x01, 16(SI)(DX*1), Y3, Y3
-	VMOVUPD     16(BX)(DX*1), X4
-	VINSERTF128 $0x01, 16(DI)(DX*1), Y4, Y4
-	VUNPCKLPD   Y4, Y3, Y2
-	VMOVUPD     Y2, 64(AX)
-	VUNPCKHPD   Y4, Y3, Y2
-	VMOVUPD     Y2, 96(AX)
-	ADDQ        $0x20, DX
-	ADDQ        $+128, AX
-	SUBQ        $0x00000010, R8
-	JG          loop249
+loop559:
+	MOVQ   DX, DI
+	MOVQ   b_base+56(FP), R8
+	LEAQ   (R8)(BX*2), R9
+	ADDQ   BX, R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVQ   n+96(FP), R10
+	TESTQ  R10, R10
+	JLE    done562
 
-done250:
+loop561:
+	VMOVUPD     (DI), Y12
+	VMOVUPD     (DI)(BX*1), Y13
+	VMOVUPD     (DI)(BX*2), Y14
+	VMOVUPD     (R8), Y15
+	VFMADD231PS Y15, Y12, Y0
+	VFMADD231PS Y15, Y13, Y4
+	VFMADD231PS Y15, Y14, Y8
+	VMOVUPD     (R8)(BX*1), Y15
+	VFMADD231PS Y15, Y12, Y1
+	VFMADD231PS Y15, Y13, Y5
+	VFMADD231PS Y15, Y14, Y9
+	VMOVUPD     (R8)(BX*2), Y15
+	VFMADD231PS Y15, Y12, Y2
+	VFMADD231PS Y15, Y13, Y6
+	VFMADD231PS Y15, Y14, Y10
+	VMOVUPD     (R9), Y15
+	VFMADD231PS Y15, Y12, Y3
+	VFMADD231PS Y15, Y13, Y7
+	VFMADD231PS Y15, Y14, Y11
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	SUBQ        $0x00000004, R10
+	JG          loop561
+
+done562:
+	VADDPS  (AX), Y0, Y0
+	VADDPS  32(AX), Y1, Y1
+	VADDPS  64(AX), Y2, Y2
+	VADDPS  96(AX), Y3, Y3
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	VADDPS  (AX), Y4, Y4
+	VADDPS  32(AX), Y5, Y5
+	VADDPS  64(AX), Y6, Y6
+	VADDPS  96(AX), Y7, Y7
+	VMOVUPD Y4, (AX)
+	VMOVUPD Y5, 32(AX)
+	VMOVUPD Y6, 64(AX)
+	VMOVUPD Y7, 96(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	VADDPS  (AX), Y8, Y8
+	VADDPS  32(AX), Y9, Y9
+	VADDPS  64(AX), Y10, Y10
+	VADDPS  96(AX), Y11, Y11
+	VMOVUPD Y8, (AX)
+	VMOVUPD Y9, 32(AX)
+	VMOVUPD Y10, 64(AX)
+	VMOVUPD Y11, 96(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	SUBQ    $0x00000003, SI
+	JG      loop559
+
+done560:
+	JMP done557
+
+skip558:
+	MOVQ  sums_base+0(FP), AX
+	MOVQ  sumStride+24(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  a_base+32(FP), DX
+	MOVQ  stride+80(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  rows+88(FP), SI
+	TESTQ SI, SI
+	JLE   done564
+
+loop563:
+	MOVQ   DX, DI
+	MOVQ   b_base+56(FP), R8
+	LEAQ   (R8)(BX*2), R9
+	ADDQ   BX, R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVQ   n+96(FP), R10
+	TESTQ  R10, R10
+	JLE    done566
+
+loop565:
+	VMOVUPD     (DI), Y12
+	VMOVUPD     (DI)(BX*1), Y13
+	VMOVUPD     (DI)(BX*2), Y14
+	VMOVUPD     (R8), Y15
+	VFMADD231PD Y15, Y12, Y0
+	VFMADD231PD Y15, Y13, Y4
+	VFMADD231PD Y15, Y14, Y8
+	VMOVUPD     (R8)(BX*1), Y15
+	VFMADD231PD Y15, Y12, Y1
+	VFMADD231PD Y15, Y13, Y5
+	VFMADD231PD Y15, Y14, Y9
+	VMOVUPD     (R8)(BX*2), Y15
+	VFMADD231PD Y15, Y12, Y2
+	VFMADD231PD Y15, Y13, Y6
+	VFMADD231PD Y15, Y14, Y10
+	VMOVUPD     (R9), Y15
+	VFMADD231PD Y15, Y12, Y3
+	VFMADD231PD Y15, Y13, Y7
+	VFMADD231PD Y15, Y14, Y11
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+	SUBQ        $0x00000004, R10
+	JG          loop565
+
+done566:
+	VADDPD  (AX), Y0, Y0
+	VADDPD  32(AX), Y1, Y1
+	VADDPD  64(AX), Y2, Y2
+	VADDPD  96(AX), Y3, Y3
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	VADDPD  (AX), Y4, Y4
+	VADDPD  32(AX), Y5, Y5
+	VADDPD  64(AX), Y6, Y6
+	VADDPD  96(AX), Y7, Y7
+	VMOVUPD Y4, (AX)
+	VMOVUPD Y5, 32(AX)
+	VMOVUPD Y6, 64(AX)
+	VMOVUPD Y7, 96(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	VADDPD  (AX), Y8, Y8
+	VADDPD  32(AX), Y9, Y9
+	VADDPD  64(AX), Y10, Y10
+	VADDPD  96(AX), Y11, Y11
+	VMOVUPD Y8, (AX)
+	VMOVUPD Y9, 32(AX)
+	VMOVUPD Y10, 64(AX)
+	VMOVUPD Y11, 96(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	SUBQ    $0x00000003, SI
+	JG      loop563
+
+done564:
+done557:
 	VZEROUPPER
 	RET
 
-// func interleaveAVX512(dst []float64, src []float64, stride int)
-// Requires: AVX
-TEXT ·interleaveAVX512(SB), NOSPLIT, $0-56
-	MOVQ   dst_base+0(FP), AX
-	MOVQ   src_base+24(FP), CX
-	MOVQ   stride+48(FP), DX
-	IMUL3Q $0x00000008, DX, DX
-	MOVQ   CX, BX
-	ADDQ   DX, BX
-	MOVQ   BX, SI
-	ADDQ   DX, SI
-	MOVQ   SI, DI
-	ADDQ   DX, DI
-	MOVQ   DI, R8
-	ADDQ   DX, R8
-	MOVQ   R8, R9
+// func contractAVX512(sums []float64, sumStride int, a []float64, b []float64, stride int, rows int, n int, paired bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·contractAVX512(SB), NOSPLIT, $0-105
+	MOVBQZX paired+104(FP), AX
+	CMPQ    AX, $+1
+	JL      skip568
+	MOVQ    sums_base+0(FP), AX
+	MOVQ    sumStride+24(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a_base+32(FP), DX
+	MOVQ    stride+80(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    rows+88(FP), SI
+	TESTQ   SI, SI
+	JLE     done570
+
+loop569:
+	MOVQ   DX, DI
+	MOVQ   b_base+56(FP), R8
+	LEAQ   (R8)(BX*2), R9
+	ADDQ   BX, R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   n+96(FP), R10
+	TESTQ  R10, R10
+	JLE    done572
+
+loop571:
+	VMOVUPD     (DI), Z12
+	VMOVUPD     (DI)(BX*1), Z13
+	VMOVUPD     (DI)(BX*2), Z14
+	VMOVUPD     (R8), Z15
+	VFMADD231PS Z15, Z12, Z0
+	VFMADD231PS Z15, Z13, Z4
+	VFMADD231PS Z15, Z14, Z8
+	VMOVUPD     (R8)(BX*1), Z15
+	VFMADD231PS Z15, Z12, Z1
+	VFMADD231PS Z15, Z13, Z5
+	VFMADD231PS Z15, Z14, Z9
+	VMOVUPD     (R8)(BX*2), Z15
+	VFMADD231PS Z15, Z12, Z2
+	VFMADD231PS Z15, Z13, Z6
+	VFMADD231PS Z15, Z14, Z10
+	VMOVUPD     (R9), Z15
+	VFMADD231PS Z15, Z12, Z3
+	VFMADD231PS Z15, Z13, Z7
+	VFMADD231PS Z15, Z14, Z11
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	SUBQ        $0x00000008, R10
+	JG          loop571
+
+done572:
+	VADDPS  (AX), Z0, Z0
+	VADDPS  64(AX), Z1, Z1
+	VADDPS  128(AX), Z2, Z2
+	VADDPS  192(AX), Z3, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	VADDPS  (AX), Z4, Z4
+	VADDPS  64(AX), Z5, Z5
+	VADDPS  128(AX), Z6, Z6
+	VADDPS  192(AX), Z7, Z7
+	VMOVUPD Z4, (AX)
+	VMOVUPD Z5, 64(AX)
+	VMOVUPD Z6, 128(AX)
+	VMOVUPD Z7, 192(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	VADDPS  (AX), Z8, Z8
+	VADDPS  64(AX), Z9, Z9
+	VADDPS  128(AX), Z10, Z10
+	VADDPS  192(AX), Z11, Z11
+	VMOVUPD Z8, (AX)
+	VMOVUPD Z9, 64(AX)
+	VMOVUPD Z10, 128(AX)
+	VMOVUPD Z11, 192(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	SUBQ    $0x00000003, SI
+	JG      loop569
+
+done570:
+	JMP done567
+
+skip568:
+	MOVQ  sums_base+0(FP), AX
+	MOVQ  sumStride+24(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  a_base+32(FP), DX
+	MOVQ  stride+80(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  rows+88(FP), SI
+	TESTQ SI, SI
+	JLE   done574
+
+loop573:
+	MOVQ   DX, DI
+	MOVQ   b_base+56(FP), R8
+	LEAQ   (R8)(BX*2), R9
+	ADDQ   BX, R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   n+96(FP), R10
+	TESTQ  R10, R10
+	JLE    done576
+
+loop575:
+	VMOVUPD     (DI), Z12
+	VMOVUPD     (DI)(BX*1), Z13
+	VMOVUPD     (DI)(BX*2), Z14
+	VMOVUPD     (R8), Z15
+	VFMADD231PD Z15, Z12, Z0
+	VFMADD231PD Z15, Z13, Z4
+	VFMADD231PD Z15, Z14, Z8
+	VMOVUPD     (R8)(BX*1), Z15
+	VFMADD231PD Z15, Z12, Z1
+	VFMADD231PD Z15, Z13, Z5
+	VFMADD231PD Z15, Z14, Z9
+	VMOVUPD     (R8)(BX*2), Z15
+	VFMADD231PD Z15, Z12, Z2
+	VFMADD231PD Z15, Z13, Z6
+	VFMADD231PD Z15, Z14, Z10
+	VMOVUPD     (R9), Z15
+	VFMADD231PD Z15, Z12, Z3
+	VFMADD231PD Z15, Z13, Z7
+	VFMADD231PD Z15, Z14, Z11
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	SUBQ        $0x00000008, R10
+	JG          loop575
+
+done576:
+	VADDPD  (AX), Z0, Z0
+	VADDPD  64(AX), Z1, Z1
+	VADDPD  128(AX), Z2, Z2
+	VADDPD  192(AX), Z3, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	VADDPD  (AX), Z4, Z4
+	VADDPD  64(AX), Z5, Z5
+	VADDPD  128(AX), Z6, Z6
+	VADDPD  192(AX), Z7, Z7
+	VMOVUPD Z4, (AX)
+	VMOVUPD Z5, 64(AX)
+	VMOVUPD Z6, 128(AX)
+	VMOVUPD Z7, 192(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	VADDPD  (AX), Z8, Z8
+	VADDPD  64(AX), Z9, Z9
+	VADDPD  128(AX), Z10, Z10
+	VADDPD  192(AX), Z11, Z11
+	VMOVUPD Z8, (AX)
+	VMOVUPD Z9, 64(AX)
+	VMOVUPD Z10, 128(AX)
+	VMOVUPD Z11, 192(AX)
+	ADDQ    CX, AX
+	ADDQ    BX, DX
+	SUBQ    $0x00000003, SI
+	JG      loop573
+
+done574:
+done567:
+	VZEROUPPER
+	RET
+
+// func mulAddAVX2(m int, n int, inner int, alpha float64, a []float64, lda int, b []float64, c []float64, stride int, paired bool)
+// Requires: AVX, FMA3
+TEXT ·mulAddAVX2(SB), NOSPLIT, $0-121
+	MOVBQZX paired+120(FP), AX
+	CMPQ    AX, $+1
+	JL      skip578
+	MOVQ    m+0(FP), AX
+	CMPQ    AX, $+4
+	JL      skip580
+	MOVQ    b_base+64(FP), AX
+	MOVQ    c_base+88(FP), CX
+	MOVQ    lda+56(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    stride+112(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    n+8(FP), SI
+	CMPQ    SI, $0x0000000c
+	JL      done582
+
+loop581:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
 	ADDQ   DX, R9
-	MOVQ   R9, R10
-	ADDQ   DX, R10
-	MOVQ   R10, R11
-	ADDQ   DX, R11
-	XORQ   DX, DX
-	MOVQ   dst_len+8(FP), R12
-	TESTQ  R12, R12
-	JLE    done252
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done584
 
-loop251:
-	VMOVUPD     (CX)(DX*1), X0
-	VINSERTF128 $0x01, (SI)(DX*1), Y0, Y0
-	VMOVUPD     (BX)(DX*1), X1
-	VINSERTF128 $0x01, (DI)(DX*1), Y1, Y1
+loop583:
+	VMOVUPD      (DI), Y12
+	VMOVUPD      32(DI), Y13
+	VMOVUPD      64(DI), Y14
+	VBROADCASTSD (R8), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSD (R8)(DX*1), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSD (R8)(DX*2), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSD (R9), Y15
+	VFMADD231PS  Y12, Y15, Y9
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop583
+
+done584:
+	VBROADCASTSD alpha+24(FP), Y12
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y13
+	VFMADD231PS  Y12, Y0, Y13
+	VMOVUPD      Y13, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y12, Y1, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y12, Y2, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y12, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y12, Y4, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y12, Y5, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y12, Y6, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y12, Y7, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y12, Y8, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y12, Y9, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y12, Y10, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y12, Y11, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	ADDQ         $+96, AX
+	ADDQ         $+96, CX
+	SUBQ         $0x0000000c, SI
+	CMPQ         SI, $0x0000000c
+	JGE          loop581
+
+done582:
+	CMPQ SI, $0x00000004
+	JL   done586
+
+loop585:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done588
+
+loop587:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSD (R8)(DX*1), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSD (R8)(DX*2), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSD (R9), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop587
+
+done588:
+	VBROADCASTSD alpha+24(FP), Y4
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y5
+	VFMADD231PS  Y4, Y0, Y5
+	VMOVUPD      Y5, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y4, Y1, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y4, Y2, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y4, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $0x00000004, SI
+	CMPQ         SI, $0x00000004
+	JGE          loop585
+
+done586:
+	JMP done579
+
+skip580:
+	CMPQ AX, $+3
+	JL   skip589
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x0000000c
+	JL   done591
+
+loop590:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done593
+
+loop592:
+	VMOVUPD      (DI), Y9
+	VMOVUPD      32(DI), Y10
+	VMOVUPD      64(DI), Y11
+	VBROADCASTSD (R8), Y12
+	VFMADD231PS  Y9, Y12, Y0
+	VFMADD231PS  Y10, Y12, Y1
+	VFMADD231PS  Y11, Y12, Y2
+	VBROADCASTSD (R8)(DX*1), Y12
+	VFMADD231PS  Y9, Y12, Y3
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSD (R8)(DX*2), Y12
+	VFMADD231PS  Y9, Y12, Y6
+	VFMADD231PS  Y10, Y12, Y7
+	VFMADD231PS  Y11, Y12, Y8
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop592
+
+done593:
+	VBROADCASTSD alpha+24(FP), Y9
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y10
+	VFMADD231PS  Y9, Y0, Y10
+	VMOVUPD      Y10, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y9, Y1, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y9, Y2, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y9, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y9, Y4, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y9, Y5, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y9, Y6, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y9, Y7, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y9, Y8, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	ADDQ         $+96, AX
+	ADDQ         $+96, CX
+	SUBQ         $0x0000000c, SI
+	CMPQ         SI, $0x0000000c
+	JGE          loop590
+
+done591:
+	CMPQ SI, $0x00000004
+	JL   done595
+
+loop594:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done597
+
+loop596:
+	VMOVUPD      (DI), Y3
+	VBROADCASTSD (R8), Y4
+	VFMADD231PS  Y3, Y4, Y0
+	VBROADCASTSD (R8)(DX*1), Y4
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSD (R8)(DX*2), Y4
+	VFMADD231PS  Y3, Y4, Y2
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop596
+
+done597:
+	VBROADCASTSD alpha+24(FP), Y3
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y4
+	VFMADD231PS  Y3, Y0, Y4
+	VMOVUPD      Y4, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y3, Y2, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $0x00000004, SI
+	CMPQ         SI, $0x00000004
+	JGE          loop594
+
+done595:
+	JMP done579
+
+skip589:
+	CMPQ AX, $+2
+	JL   skip598
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x0000000c
+	JL   done600
+
+loop599:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done602
+
+loop601:
+	VMOVUPD      (DI), Y6
+	VMOVUPD      32(DI), Y7
+	VMOVUPD      64(DI), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSD (R8)(DX*1), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop601
+
+done602:
+	VBROADCASTSD alpha+24(FP), Y6
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y7
+	VFMADD231PS  Y6, Y0, Y7
+	VMOVUPD      Y7, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y6, Y1, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y6, Y2, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y6, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y6, Y4, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y6, Y5, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	ADDQ         $+96, AX
+	ADDQ         $+96, CX
+	SUBQ         $0x0000000c, SI
+	CMPQ         SI, $0x0000000c
+	JGE          loop599
+
+done600:
+	CMPQ SI, $0x00000004
+	JL   done604
+
+loop603:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done606
+
+loop605:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PS  Y2, Y3, Y0
+	VBROADCASTSD (R8)(DX*1), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop605
+
+done606:
+	VBROADCASTSD alpha+24(FP), Y2
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y3
+	VFMADD231PS  Y2, Y0, Y3
+	VMOVUPD      Y3, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PS  Y2, Y1, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $0x00000004, SI
+	CMPQ         SI, $0x00000004
+	JGE          loop603
+
+done604:
+	JMP done579
+
+skip598:
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), DX
+	SHLQ $0x03, DX
+	MOVQ n+8(FP), BX
+	CMPQ BX, $0x00000018
+	JL   done608
+
+loop607:
+	MOVQ   AX, SI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done610
+
+loop609:
+	VMOVUPD      (SI), Y6
+	VMOVUPD      32(SI), Y7
+	VMOVUPD      64(SI), Y8
+	VMOVUPD      96(SI), Y9
+	VMOVUPD      128(SI), Y10
+	VMOVUPD      160(SI), Y11
+	VBROADCASTSD (DI), Y12
+	VFMADD231PS  Y6, Y12, Y0
+	VFMADD231PS  Y7, Y12, Y1
+	VFMADD231PS  Y8, Y12, Y2
+	VFMADD231PS  Y9, Y12, Y3
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop609
+
+done610:
+	VBROADCASTSD alpha+24(FP), Y6
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Y7
+	VFMADD231PS  Y6, Y0, Y7
+	VMOVUPD      Y7, (SI)
+	VMOVUPD      32(SI), Y0
+	VFMADD231PS  Y6, Y1, Y0
+	VMOVUPD      Y0, 32(SI)
+	VMOVUPD      64(SI), Y0
+	VFMADD231PS  Y6, Y2, Y0
+	VMOVUPD      Y0, 64(SI)
+	VMOVUPD      96(SI), Y0
+	VFMADD231PS  Y6, Y3, Y0
+	VMOVUPD      Y0, 96(SI)
+	VMOVUPD      128(SI), Y0
+	VFMADD231PS  Y6, Y4, Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      160(SI), Y0
+	VFMADD231PS  Y6, Y5, Y0
+	VMOVUPD      Y0, 160(SI)
+	ADDQ         DX, SI
+	ADDQ         $+192, AX
+	ADDQ         $+192, CX
+	SUBQ         $0x00000018, BX
+	CMPQ         BX, $0x00000018
+	JGE          loop607
+
+done608:
+	CMPQ BX, $0x00000010
+	JL   done612
+
+loop611:
+	MOVQ   AX, SI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done614
+
+loop613:
+	VMOVUPD      (SI), Y4
+	VMOVUPD      32(SI), Y5
+	VMOVUPD      64(SI), Y6
+	VMOVUPD      96(SI), Y7
+	VBROADCASTSD (DI), Y8
+	VFMADD231PS  Y4, Y8, Y0
+	VFMADD231PS  Y5, Y8, Y1
+	VFMADD231PS  Y6, Y8, Y2
+	VFMADD231PS  Y7, Y8, Y3
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop613
+
+done614:
+	VBROADCASTSD alpha+24(FP), Y4
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Y5
+	VFMADD231PS  Y4, Y0, Y5
+	VMOVUPD      Y5, (SI)
+	VMOVUPD      32(SI), Y0
+	VFMADD231PS  Y4, Y1, Y0
+	VMOVUPD      Y0, 32(SI)
+	VMOVUPD      64(SI), Y0
+	VFMADD231PS  Y4, Y2, Y0
+	VMOVUPD      Y0, 64(SI)
+	VMOVUPD      96(SI), Y0
+	VFMADD231PS  Y4, Y3, Y0
+	VMOVUPD      Y0, 96(SI)
+	ADDQ         DX, SI
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	SUBQ         $0x00000010, BX
+	CMPQ         BX, $0x00000010
+	JGE          loop611
+
+done612:
+	CMPQ BX, $0x00000004
+	JL   done616
+
+loop615:
+	MOVQ   AX, SI
+	VXORPD Y0, Y0, Y0
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done618
+
+loop617:
+	VMOVUPD      (SI), Y1
+	VBROADCASTSD (DI), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop617
+
+done618:
+	VBROADCASTSD alpha+24(FP), Y1
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Y2
+	VFMADD231PS  Y1, Y0, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         DX, SI
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $0x00000004, BX
+	CMPQ         BX, $0x00000004
+	JGE          loop615
+
+done616:
+done579:
+	JMP done577
+
+skip578:
+	MOVQ m+0(FP), AX
+	CMPQ AX, $+4
+	JL   skip620
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x0000000c
+	JL   done622
+
+loop621:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done624
+
+loop623:
+	VMOVUPD      (DI), Y12
+	VMOVUPD      32(DI), Y13
+	VMOVUPD      64(DI), Y14
+	VBROADCASTSD (R8), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R8)(DX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R8)(DX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R9), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop623
+
+done624:
+	VBROADCASTSD alpha+24(FP), Y12
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y13
+	VFMADD231PD  Y12, Y0, Y13
+	VMOVUPD      Y13, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y12, Y1, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y12, Y2, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y12, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y12, Y4, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y12, Y5, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y12, Y6, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y12, Y7, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y12, Y8, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y12, Y9, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y12, Y10, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y12, Y11, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	ADDQ         $+96, AX
+	ADDQ         $+96, CX
+	SUBQ         $0x0000000c, SI
+	CMPQ         SI, $0x0000000c
+	JGE          loop621
+
+done622:
+	CMPQ SI, $0x00000004
+	JL   done626
+
+loop625:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done628
+
+loop627:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (R8)(DX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R8)(DX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (R9), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop627
+
+done628:
+	VBROADCASTSD alpha+24(FP), Y4
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y4, Y1, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y4, Y2, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y4, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $0x00000004, SI
+	CMPQ         SI, $0x00000004
+	JGE          loop625
+
+done626:
+	JMP done619
+
+skip620:
+	CMPQ AX, $+3
+	JL   skip629
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x0000000c
+	JL   done631
+
+loop630:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	VXORPD Y8, Y8, Y8
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done633
+
+loop632:
+	VMOVUPD      (DI), Y9
+	VMOVUPD      32(DI), Y10
+	VMOVUPD      64(DI), Y11
+	VBROADCASTSD (R8), Y12
+	VFMADD231PD  Y9, Y12, Y0
+	VFMADD231PD  Y10, Y12, Y1
+	VFMADD231PD  Y11, Y12, Y2
+	VBROADCASTSD (R8)(DX*1), Y12
+	VFMADD231PD  Y9, Y12, Y3
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R8)(DX*2), Y12
+	VFMADD231PD  Y9, Y12, Y6
+	VFMADD231PD  Y10, Y12, Y7
+	VFMADD231PD  Y11, Y12, Y8
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop632
+
+done633:
+	VBROADCASTSD alpha+24(FP), Y9
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y10
+	VFMADD231PD  Y9, Y0, Y10
+	VMOVUPD      Y10, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y9, Y1, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y9, Y2, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y9, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y9, Y4, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y9, Y5, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y9, Y6, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y9, Y7, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	ADDQ         $+96, AX
+	ADDQ         $+96, CX
+	SUBQ         $0x0000000c, SI
+	CMPQ         SI, $0x0000000c
+	JGE          loop630
+
+done631:
+	CMPQ SI, $0x00000004
+	JL   done635
+
+loop634:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done637
+
+loop636:
+	VMOVUPD      (DI), Y3
+	VBROADCASTSD (R8), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (R8)(DX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R8)(DX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop636
+
+done637:
+	VBROADCASTSD alpha+24(FP), Y3
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y4
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPD      Y4, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y3, Y1, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y3, Y2, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $0x00000004, SI
+	CMPQ         SI, $0x00000004
+	JGE          loop634
+
+done635:
+	JMP done619
+
+skip629:
+	CMPQ AX, $+2
+	JL   skip638
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x0000000c
+	JL   done640
+
+loop639:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done642
+
+loop641:
+	VMOVUPD      (DI), Y6
+	VMOVUPD      32(DI), Y7
+	VMOVUPD      64(DI), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (R8)(DX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop641
+
+done642:
+	VBROADCASTSD alpha+24(FP), Y6
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y7
+	VFMADD231PD  Y6, Y0, Y7
+	VMOVUPD      Y7, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y6, Y1, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y6, Y2, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y6, Y3, Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y6, Y4, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VMOVUPD      Y0, 64(DI)
+	ADDQ         BX, DI
+	ADDQ         $+96, AX
+	ADDQ         $+96, CX
+	SUBQ         $0x0000000c, SI
+	CMPQ         SI, $0x0000000c
+	JGE          loop639
+
+done640:
+	CMPQ SI, $0x00000004
+	JL   done644
+
+loop643:
+	MOVQ   AX, DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done646
+
+loop645:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (R8)(DX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop645
+
+done646:
+	VBROADCASTSD alpha+24(FP), Y2
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Y3
+	VFMADD231PD  Y2, Y0, Y3
+	VMOVUPD      Y3, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Y0
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      Y0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $0x00000004, SI
+	CMPQ         SI, $0x00000004
+	JGE          loop643
+
+done644:
+	JMP done619
+
+skip638:
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), DX
+	SHLQ $0x03, DX
+	MOVQ n+8(FP), BX
+	CMPQ BX, $0x00000018
+	JL   done648
+
+loop647:
+	MOVQ   AX, SI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done650
+
+loop649:
+	VMOVUPD      (SI), Y6
+	VMOVUPD      32(SI), Y7
+	VMOVUPD      64(SI), Y8
+	VMOVUPD      96(SI), Y9
+	VMOVUPD      128(SI), Y10
+	VMOVUPD      160(SI), Y11
+	VBROADCASTSD (DI), Y12
+	VFMADD231PD  Y6, Y12, Y0
+	VFMADD231PD  Y7, Y12, Y1
+	VFMADD231PD  Y8, Y12, Y2
+	VFMADD231PD  Y9, Y12, Y3
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop649
+
+done650:
+	VBROADCASTSD alpha+24(FP), Y6
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Y7
+	VFMADD231PD  Y6, Y0, Y7
+	VMOVUPD      Y7, (SI)
+	VMOVUPD      32(SI), Y0
+	VFMADD231PD  Y6, Y1, Y0
+	VMOVUPD      Y0, 32(SI)
+	VMOVUPD      64(SI), Y0
+	VFMADD231PD  Y6, Y2, Y0
+	VMOVUPD      Y0, 64(SI)
+	VMOVUPD      96(SI), Y0
+	VFMADD231PD  Y6, Y3, Y0
+	VMOVUPD      Y0, 96(SI)
+	VMOVUPD      128(SI), Y0
+	VFMADD231PD  Y6, Y4, Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      160(SI), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VMOVUPD      Y0, 160(SI)
+	ADDQ         DX, SI
+	ADDQ         $+192, AX
+	ADDQ         $+192, CX
+	SUBQ         $0x00000018, BX
+	CMPQ         BX, $0x00000018
+	JGE          loop647
+
+done648:
+	CMPQ BX, $0x00000010
+	JL   done652
+
+loop651:
+	MOVQ   AX, SI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done654
+
+loop653:
+	VMOVUPD      (SI), Y4
+	VMOVUPD      32(SI), Y5
+	VMOVUPD      64(SI), Y6
+	VMOVUPD      96(SI), Y7
+	VBROADCASTSD (DI), Y8
+	VFMADD231PD  Y4, Y8, Y0
+	VFMADD231PD  Y5, Y8, Y1
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop653
+
+done654:
+	VBROADCASTSD alpha+24(FP), Y4
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Y5
+	VFMADD231PD  Y4, Y0, Y5
+	VMOVUPD      Y5, (SI)
+	VMOVUPD      32(SI), Y0
+	VFMADD231PD  Y4, Y1, Y0
+	VMOVUPD      Y0, 32(SI)
+	VMOVUPD      64(SI), Y0
+	VFMADD231PD  Y4, Y2, Y0
+	VMOVUPD      Y0, 64(SI)
+	VMOVUPD      96(SI), Y0
+	VFMADD231PD  Y4, Y3, Y0
+	VMOVUPD      Y0, 96(SI)
+	ADDQ         DX, SI
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	SUBQ         $0x00000010, BX
+	CMPQ         BX, $0x00000010
+	JGE          loop651
+
+done652:
+	CMPQ BX, $0x00000004
+	JL   done656
+
+loop655:
+	MOVQ   AX, SI
+	VXORPD Y0, Y0, Y0
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done658
+
+loop657:
+	VMOVUPD      (SI), Y1
+	VBROADCASTSD (DI), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop657
+
+done658:
+	VBROADCASTSD alpha+24(FP), Y1
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         DX, SI
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $0x00000004, BX
+	CMPQ         BX, $0x00000004
+	JGE          loop655
+
+done656:
+done619:
+done577:
+	VZEROUPPER
+	RET
+
+// func mulAddAVX512(m int, n int, inner int, alpha float64, a []float64, lda int, b []float64, c []float64, stride int, paired bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·mulAddAVX512(SB), NOSPLIT, $0-121
+	MOVBQZX paired+120(FP), AX
+	CMPQ    AX, $+1
+	JL      skip660
+	MOVQ    m+0(FP), AX
+	CMPQ    AX, $+4
+	JL      skip662
+	MOVQ    b_base+64(FP), AX
+	MOVQ    c_base+88(FP), CX
+	MOVQ    lda+56(FP), DX
+	SHLQ    $0x03, DX
+	MOVQ    stride+112(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    n+8(FP), SI
+	CMPQ    SI, $0x00000030
+	JL      done664
+
+loop663:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	VXORPD Z20, Z20, Z20
+	VXORPD Z21, Z21, Z21
+	VXORPD Z22, Z22, Z22
+	VXORPD Z23, Z23, Z23
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done666
+
+loop665:
+	VMOVUPD      (DI), Z24
+	VMOVUPD      64(DI), Z25
+	VMOVUPD      128(DI), Z26
+	VMOVUPD      192(DI), Z27
+	VMOVUPD      256(DI), Z28
+	VMOVUPD      320(DI), Z29
+	VBROADCASTSD (R8), Z30
+	VFMADD231PS  Z24, Z30, Z0
+	VFMADD231PS  Z25, Z30, Z1
+	VFMADD231PS  Z26, Z30, Z2
+	VFMADD231PS  Z27, Z30, Z3
+	VFMADD231PS  Z28, Z30, Z4
+	VFMADD231PS  Z29, Z30, Z5
+	VBROADCASTSD (R8)(DX*1), Z30
+	VFMADD231PS  Z24, Z30, Z6
+	VFMADD231PS  Z25, Z30, Z7
+	VFMADD231PS  Z26, Z30, Z8
+	VFMADD231PS  Z27, Z30, Z9
+	VFMADD231PS  Z28, Z30, Z10
+	VFMADD231PS  Z29, Z30, Z11
+	VBROADCASTSD (R8)(DX*2), Z30
+	VFMADD231PS  Z24, Z30, Z12
+	VFMADD231PS  Z25, Z30, Z13
+	VFMADD231PS  Z26, Z30, Z14
+	VFMADD231PS  Z27, Z30, Z15
+	VFMADD231PS  Z28, Z30, Z16
+	VFMADD231PS  Z29, Z30, Z17
+	VBROADCASTSD (R9), Z30
+	VFMADD231PS  Z24, Z30, Z18
+	VFMADD231PS  Z25, Z30, Z19
+	VFMADD231PS  Z26, Z30, Z20
+	VFMADD231PS  Z27, Z30, Z21
+	VFMADD231PS  Z28, Z30, Z22
+	VFMADD231PS  Z29, Z30, Z23
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop665
+
+done666:
+	VBROADCASTSD alpha+24(FP), Z24
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z25
+	VFMADD231PS  Z24, Z0, Z25
+	VMOVUPD      Z25, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z24, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z24, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z24, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z24, Z4, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z24, Z5, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z24, Z6, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z24, Z7, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z24, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z24, Z9, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z24, Z10, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z24, Z11, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z24, Z12, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z24, Z13, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z24, Z14, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z24, Z15, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z24, Z16, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z24, Z17, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z24, Z18, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z24, Z19, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z24, Z20, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z24, Z21, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z24, Z22, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z24, Z23, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $0x00000030, SI
+	CMPQ         SI, $0x00000030
+	JGE          loop663
+
+done664:
+	CMPQ SI, $0x00000020
+	JL   done668
+
+loop667:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done670
+
+loop669:
+	VMOVUPD      (DI), Z16
+	VMOVUPD      64(DI), Z17
+	VMOVUPD      128(DI), Z18
+	VMOVUPD      192(DI), Z19
+	VBROADCASTSD (R8), Z20
+	VFMADD231PS  Z16, Z20, Z0
+	VFMADD231PS  Z17, Z20, Z1
+	VFMADD231PS  Z18, Z20, Z2
+	VFMADD231PS  Z19, Z20, Z3
+	VBROADCASTSD (R8)(DX*1), Z20
+	VFMADD231PS  Z16, Z20, Z4
+	VFMADD231PS  Z17, Z20, Z5
+	VFMADD231PS  Z18, Z20, Z6
+	VFMADD231PS  Z19, Z20, Z7
+	VBROADCASTSD (R8)(DX*2), Z20
+	VFMADD231PS  Z16, Z20, Z8
+	VFMADD231PS  Z17, Z20, Z9
+	VFMADD231PS  Z18, Z20, Z10
+	VFMADD231PS  Z19, Z20, Z11
+	VBROADCASTSD (R9), Z20
+	VFMADD231PS  Z16, Z20, Z12
+	VFMADD231PS  Z17, Z20, Z13
+	VFMADD231PS  Z18, Z20, Z14
+	VFMADD231PS  Z19, Z20, Z15
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop669
+
+done670:
+	VBROADCASTSD alpha+24(FP), Z16
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PS  Z16, Z0, Z17
+	VMOVUPD      Z17, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z16, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z16, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z16, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z16, Z4, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z16, Z5, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z16, Z6, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z16, Z7, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z16, Z8, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z16, Z9, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z16, Z10, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z16, Z11, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z16, Z12, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z16, Z13, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z16, Z14, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z16, Z15, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $0x00000020, SI
+	CMPQ         SI, $0x00000020
+	JGE          loop667
+
+done668:
+	CMPQ SI, $0x00000008
+	JL   done672
+
+loop671:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done674
+
+loop673:
+	VMOVUPD      (DI), Z4
+	VBROADCASTSD (R8), Z5
+	VFMADD231PS  Z4, Z5, Z0
+	VBROADCASTSD (R8)(DX*1), Z5
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSD (R8)(DX*2), Z5
+	VFMADD231PS  Z4, Z5, Z2
+	VBROADCASTSD (R9), Z5
+	VFMADD231PS  Z4, Z5, Z3
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop673
+
+done674:
+	VBROADCASTSD alpha+24(FP), Z4
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z5
+	VFMADD231PS  Z4, Z0, Z5
+	VMOVUPD      Z5, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z4, Z1, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z4, Z2, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z4, Z3, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $0x00000008, SI
+	CMPQ         SI, $0x00000008
+	JGE          loop671
+
+done672:
+	JMP done661
+
+skip662:
+	CMPQ AX, $+3
+	JL   skip675
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x00000030
+	JL   done677
+
+loop676:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done679
+
+loop678:
+	VMOVUPD      (DI), Z18
+	VMOVUPD      64(DI), Z19
+	VMOVUPD      128(DI), Z20
+	VMOVUPD      192(DI), Z21
+	VMOVUPD      256(DI), Z22
+	VMOVUPD      320(DI), Z23
+	VBROADCASTSD (R8), Z24
+	VFMADD231PS  Z18, Z24, Z0
+	VFMADD231PS  Z19, Z24, Z1
+	VFMADD231PS  Z20, Z24, Z2
+	VFMADD231PS  Z21, Z24, Z3
+	VFMADD231PS  Z22, Z24, Z4
+	VFMADD231PS  Z23, Z24, Z5
+	VBROADCASTSD (R8)(DX*1), Z24
+	VFMADD231PS  Z18, Z24, Z6
+	VFMADD231PS  Z19, Z24, Z7
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z9
+	VFMADD231PS  Z22, Z24, Z10
+	VFMADD231PS  Z23, Z24, Z11
+	VBROADCASTSD (R8)(DX*2), Z24
+	VFMADD231PS  Z18, Z24, Z12
+	VFMADD231PS  Z19, Z24, Z13
+	VFMADD231PS  Z20, Z24, Z14
+	VFMADD231PS  Z21, Z24, Z15
+	VFMADD231PS  Z22, Z24, Z16
+	VFMADD231PS  Z23, Z24, Z17
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop678
+
+done679:
+	VBROADCASTSD alpha+24(FP), Z18
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z19
+	VFMADD231PS  Z18, Z0, Z19
+	VMOVUPD      Z19, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z18, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z18, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z18, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z18, Z4, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z18, Z5, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z18, Z6, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z18, Z7, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z18, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z18, Z9, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z18, Z10, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z18, Z11, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z18, Z12, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z18, Z13, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z18, Z14, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z18, Z15, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z18, Z16, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z18, Z17, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $0x00000030, SI
+	CMPQ         SI, $0x00000030
+	JGE          loop676
+
+done677:
+	CMPQ SI, $0x00000020
+	JL   done681
+
+loop680:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done683
+
+loop682:
+	VMOVUPD      (DI), Z12
+	VMOVUPD      64(DI), Z13
+	VMOVUPD      128(DI), Z14
+	VMOVUPD      192(DI), Z15
+	VBROADCASTSD (R8), Z16
+	VFMADD231PS  Z12, Z16, Z0
+	VFMADD231PS  Z13, Z16, Z1
+	VFMADD231PS  Z14, Z16, Z2
+	VFMADD231PS  Z15, Z16, Z3
+	VBROADCASTSD (R8)(DX*1), Z16
+	VFMADD231PS  Z12, Z16, Z4
+	VFMADD231PS  Z13, Z16, Z5
+	VFMADD231PS  Z14, Z16, Z6
+	VFMADD231PS  Z15, Z16, Z7
+	VBROADCASTSD (R8)(DX*2), Z16
+	VFMADD231PS  Z12, Z16, Z8
+	VFMADD231PS  Z13, Z16, Z9
+	VFMADD231PS  Z14, Z16, Z10
+	VFMADD231PS  Z15, Z16, Z11
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop682
+
+done683:
+	VBROADCASTSD alpha+24(FP), Z12
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z13
+	VFMADD231PS  Z12, Z0, Z13
+	VMOVUPD      Z13, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z12, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z12, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z12, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z12, Z4, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z12, Z5, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z12, Z6, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z12, Z7, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z12, Z8, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z12, Z9, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z12, Z10, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z12, Z11, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $0x00000020, SI
+	CMPQ         SI, $0x00000020
+	JGE          loop680
+
+done681:
+	CMPQ SI, $0x00000008
+	JL   done685
+
+loop684:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done687
+
+loop686:
+	VMOVUPD      (DI), Z3
+	VBROADCASTSD (R8), Z4
+	VFMADD231PS  Z3, Z4, Z0
+	VBROADCASTSD (R8)(DX*1), Z4
+	VFMADD231PS  Z3, Z4, Z1
+	VBROADCASTSD (R8)(DX*2), Z4
+	VFMADD231PS  Z3, Z4, Z2
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop686
+
+done687:
+	VBROADCASTSD alpha+24(FP), Z3
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z4
+	VFMADD231PS  Z3, Z0, Z4
+	VMOVUPD      Z4, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z3, Z1, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z3, Z2, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $0x00000008, SI
+	CMPQ         SI, $0x00000008
+	JGE          loop684
+
+done685:
+	JMP done661
+
+skip675:
+	CMPQ AX, $+2
+	JL   skip688
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x00000030
+	JL   done690
+
+loop689:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done692
+
+loop691:
+	VMOVUPD      (DI), Z12
+	VMOVUPD      64(DI), Z13
+	VMOVUPD      128(DI), Z14
+	VMOVUPD      192(DI), Z15
+	VMOVUPD      256(DI), Z16
+	VMOVUPD      320(DI), Z17
+	VBROADCASTSD (R8), Z18
+	VFMADD231PS  Z12, Z18, Z0
+	VFMADD231PS  Z13, Z18, Z1
+	VFMADD231PS  Z14, Z18, Z2
+	VFMADD231PS  Z15, Z18, Z3
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSD (R8)(DX*1), Z18
+	VFMADD231PS  Z12, Z18, Z6
+	VFMADD231PS  Z13, Z18, Z7
+	VFMADD231PS  Z14, Z18, Z8
+	VFMADD231PS  Z15, Z18, Z9
+	VFMADD231PS  Z16, Z18, Z10
+	VFMADD231PS  Z17, Z18, Z11
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop691
+
+done692:
+	VBROADCASTSD alpha+24(FP), Z12
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z13
+	VFMADD231PS  Z12, Z0, Z13
+	VMOVUPD      Z13, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z12, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z12, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z12, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z12, Z4, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z12, Z5, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z12, Z6, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z12, Z7, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z12, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z12, Z9, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PS  Z12, Z10, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PS  Z12, Z11, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $0x00000030, SI
+	CMPQ         SI, $0x00000030
+	JGE          loop689
+
+done690:
+	CMPQ SI, $0x00000020
+	JL   done694
+
+loop693:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done696
+
+loop695:
+	VMOVUPD      (DI), Z8
+	VMOVUPD      64(DI), Z9
+	VMOVUPD      128(DI), Z10
+	VMOVUPD      192(DI), Z11
+	VBROADCASTSD (R8), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSD (R8)(DX*1), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop695
+
+done696:
+	VBROADCASTSD alpha+24(FP), Z8
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z9
+	VFMADD231PS  Z8, Z0, Z9
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z8, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z8, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z8, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z8, Z4, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z8, Z5, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z8, Z6, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z8, Z7, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $0x00000020, SI
+	CMPQ         SI, $0x00000020
+	JGE          loop693
+
+done694:
+	CMPQ SI, $0x00000008
+	JL   done698
+
+loop697:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done700
+
+loop699:
+	VMOVUPD      (DI), Z2
+	VBROADCASTSD (R8), Z3
+	VFMADD231PS  Z2, Z3, Z0
+	VBROADCASTSD (R8)(DX*1), Z3
+	VFMADD231PS  Z2, Z3, Z1
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop699
+
+done700:
+	VBROADCASTSD alpha+24(FP), Z2
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z3
+	VFMADD231PS  Z2, Z0, Z3
+	VMOVUPD      Z3, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PS  Z2, Z1, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $0x00000008, SI
+	CMPQ         SI, $0x00000008
+	JGE          loop697
+
+done698:
+	JMP done661
+
+skip688:
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), DX
+	SHLQ $0x03, DX
+	MOVQ n+8(FP), BX
+	CMPQ BX, $0x00000030
+	JL   done702
+
+loop701:
+	MOVQ   AX, SI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done704
+
+loop703:
+	VMOVUPD      (SI), Z6
+	VMOVUPD      64(SI), Z7
+	VMOVUPD      128(SI), Z8
+	VMOVUPD      192(SI), Z9
+	VMOVUPD      256(SI), Z10
+	VMOVUPD      320(SI), Z11
+	VBROADCASTSD (DI), Z12
+	VFMADD231PS  Z6, Z12, Z0
+	VFMADD231PS  Z7, Z12, Z1
+	VFMADD231PS  Z8, Z12, Z2
+	VFMADD231PS  Z9, Z12, Z3
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop703
+
+done704:
+	VBROADCASTSD alpha+24(FP), Z6
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Z7
+	VFMADD231PS  Z6, Z0, Z7
+	VMOVUPD      Z7, (SI)
+	VMOVUPD      64(SI), Z0
+	VFMADD231PS  Z6, Z1, Z0
+	VMOVUPD      Z0, 64(SI)
+	VMOVUPD      128(SI), Z0
+	VFMADD231PS  Z6, Z2, Z0
+	VMOVUPD      Z0, 128(SI)
+	VMOVUPD      192(SI), Z0
+	VFMADD231PS  Z6, Z3, Z0
+	VMOVUPD      Z0, 192(SI)
+	VMOVUPD      256(SI), Z0
+	VFMADD231PS  Z6, Z4, Z0
+	VMOVUPD      Z0, 256(SI)
+	VMOVUPD      320(SI), Z0
+	VFMADD231PS  Z6, Z5, Z0
+	VMOVUPD      Z0, 320(SI)
+	ADDQ         DX, SI
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $0x00000030, BX
+	CMPQ         BX, $0x00000030
+	JGE          loop701
+
+done702:
+	CMPQ BX, $0x00000020
+	JL   done706
+
+loop705:
+	MOVQ   AX, SI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done708
+
+loop707:
+	VMOVUPD      (SI), Z4
+	VMOVUPD      64(SI), Z5
+	VMOVUPD      128(SI), Z6
+	VMOVUPD      192(SI), Z7
+	VBROADCASTSD (DI), Z8
+	VFMADD231PS  Z4, Z8, Z0
+	VFMADD231PS  Z5, Z8, Z1
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop707
+
+done708:
+	VBROADCASTSD alpha+24(FP), Z4
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Z5
+	VFMADD231PS  Z4, Z0, Z5
+	VMOVUPD      Z5, (SI)
+	VMOVUPD      64(SI), Z0
+	VFMADD231PS  Z4, Z1, Z0
+	VMOVUPD      Z0, 64(SI)
+	VMOVUPD      128(SI), Z0
+	VFMADD231PS  Z4, Z2, Z0
+	VMOVUPD      Z0, 128(SI)
+	VMOVUPD      192(SI), Z0
+	VFMADD231PS  Z4, Z3, Z0
+	VMOVUPD      Z0, 192(SI)
+	ADDQ         DX, SI
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $0x00000020, BX
+	CMPQ         BX, $0x00000020
+	JGE          loop705
+
+done706:
+	CMPQ BX, $0x00000008
+	JL   done710
+
+loop709:
+	MOVQ   AX, SI
+	VXORPD Z0, Z0, Z0
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done712
+
+loop711:
+	VMOVUPD      (SI), Z1
+	VBROADCASTSD (DI), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop711
+
+done712:
+	VBROADCASTSD alpha+24(FP), Z1
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Z2
+	VFMADD231PS  Z1, Z0, Z2
+	VMOVUPD      Z2, (SI)
+	ADDQ         DX, SI
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $0x00000008, BX
+	CMPQ         BX, $0x00000008
+	JGE          loop709
+
+done710:
+done661:
+	JMP done659
+
+skip660:
+	MOVQ m+0(FP), AX
+	CMPQ AX, $+4
+	JL   skip714
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x00000030
+	JL   done716
+
+loop715:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	VXORPD Z18, Z18, Z18
+	VXORPD Z19, Z19, Z19
+	VXORPD Z20, Z20, Z20
+	VXORPD Z21, Z21, Z21
+	VXORPD Z22, Z22, Z22
+	VXORPD Z23, Z23, Z23
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done718
+
+loop717:
+	VMOVUPD      (DI), Z24
+	VMOVUPD      64(DI), Z25
+	VMOVUPD      128(DI), Z26
+	VMOVUPD      192(DI), Z27
+	VMOVUPD      256(DI), Z28
+	VMOVUPD      320(DI), Z29
+	VBROADCASTSD (R8), Z30
+	VFMADD231PD  Z24, Z30, Z0
+	VFMADD231PD  Z25, Z30, Z1
+	VFMADD231PD  Z26, Z30, Z2
+	VFMADD231PD  Z27, Z30, Z3
+	VFMADD231PD  Z28, Z30, Z4
+	VFMADD231PD  Z29, Z30, Z5
+	VBROADCASTSD (R8)(DX*1), Z30
+	VFMADD231PD  Z24, Z30, Z6
+	VFMADD231PD  Z25, Z30, Z7
+	VFMADD231PD  Z26, Z30, Z8
+	VFMADD231PD  Z27, Z30, Z9
+	VFMADD231PD  Z28, Z30, Z10
+	VFMADD231PD  Z29, Z30, Z11
+	VBROADCASTSD (R8)(DX*2), Z30
+	VFMADD231PD  Z24, Z30, Z12
+	VFMADD231PD  Z25, Z30, Z13
+	VFMADD231PD  Z26, Z30, Z14
+	VFMADD231PD  Z27, Z30, Z15
+	VFMADD231PD  Z28, Z30, Z16
+	VFMADD231PD  Z29, Z30, Z17
+	VBROADCASTSD (R9), Z30
+	VFMADD231PD  Z24, Z30, Z18
+	VFMADD231PD  Z25, Z30, Z19
+	VFMADD231PD  Z26, Z30, Z20
+	VFMADD231PD  Z27, Z30, Z21
+	VFMADD231PD  Z28, Z30, Z22
+	VFMADD231PD  Z29, Z30, Z23
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop717
+
+done718:
+	VBROADCASTSD alpha+24(FP), Z24
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z25
+	VFMADD231PD  Z24, Z0, Z25
+	VMOVUPD      Z25, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z24, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z24, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z24, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z24, Z4, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z24, Z5, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z24, Z6, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z24, Z7, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z24, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z24, Z9, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z24, Z10, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z24, Z11, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z24, Z12, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z24, Z13, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z24, Z14, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z24, Z15, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z24, Z16, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z24, Z17, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z24, Z18, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z24, Z19, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z24, Z20, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z24, Z21, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z24, Z22, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z24, Z23, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $0x00000030, SI
+	CMPQ         SI, $0x00000030
+	JGE          loop715
+
+done716:
+	CMPQ SI, $0x00000020
+	JL   done720
+
+loop719:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done722
+
+loop721:
+	VMOVUPD      (DI), Z16
+	VMOVUPD      64(DI), Z17
+	VMOVUPD      128(DI), Z18
+	VMOVUPD      192(DI), Z19
+	VBROADCASTSD (R8), Z20
+	VFMADD231PD  Z16, Z20, Z0
+	VFMADD231PD  Z17, Z20, Z1
+	VFMADD231PD  Z18, Z20, Z2
+	VFMADD231PD  Z19, Z20, Z3
+	VBROADCASTSD (R8)(DX*1), Z20
+	VFMADD231PD  Z16, Z20, Z4
+	VFMADD231PD  Z17, Z20, Z5
+	VFMADD231PD  Z18, Z20, Z6
+	VFMADD231PD  Z19, Z20, Z7
+	VBROADCASTSD (R8)(DX*2), Z20
+	VFMADD231PD  Z16, Z20, Z8
+	VFMADD231PD  Z17, Z20, Z9
+	VFMADD231PD  Z18, Z20, Z10
+	VFMADD231PD  Z19, Z20, Z11
+	VBROADCASTSD (R9), Z20
+	VFMADD231PD  Z16, Z20, Z12
+	VFMADD231PD  Z17, Z20, Z13
+	VFMADD231PD  Z18, Z20, Z14
+	VFMADD231PD  Z19, Z20, Z15
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop721
+
+done722:
+	VBROADCASTSD alpha+24(FP), Z16
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z17
+	VFMADD231PD  Z16, Z0, Z17
+	VMOVUPD      Z17, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z16, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z16, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z16, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z16, Z4, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z16, Z5, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z16, Z6, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z16, Z7, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z16, Z8, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z16, Z9, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z16, Z10, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z16, Z11, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z16, Z12, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z16, Z13, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z16, Z14, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z16, Z15, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $0x00000020, SI
+	CMPQ         SI, $0x00000020
+	JGE          loop719
+
+done720:
+	CMPQ SI, $0x00000008
+	JL   done724
+
+loop723:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   a_base+32(FP), R8
+	LEAQ   (R8)(DX*2), R9
+	ADDQ   DX, R9
+	MOVQ   inner+16(FP), R10
+	TESTQ  R10, R10
+	JLE    done726
+
+loop725:
+	VMOVUPD      (DI), Z4
+	VBROADCASTSD (R8), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (R8)(DX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (R8)(DX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (R9), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         $0x08, R8
+	ADDQ         $0x08, R9
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R10
+	JG           loop725
+
+done726:
+	VBROADCASTSD alpha+24(FP), Z4
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z5
+	VFMADD231PD  Z4, Z0, Z5
+	VMOVUPD      Z5, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z4, Z1, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z4, Z2, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z4, Z3, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $0x00000008, SI
+	CMPQ         SI, $0x00000008
+	JGE          loop723
+
+done724:
+	JMP done713
+
+skip714:
+	CMPQ AX, $+3
+	JL   skip727
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x00000030
+	JL   done729
+
+loop728:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	VXORPD Z16, Z16, Z16
+	VXORPD Z17, Z17, Z17
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done731
+
+loop730:
+	VMOVUPD      (DI), Z18
+	VMOVUPD      64(DI), Z19
+	VMOVUPD      128(DI), Z20
+	VMOVUPD      192(DI), Z21
+	VMOVUPD      256(DI), Z22
+	VMOVUPD      320(DI), Z23
+	VBROADCASTSD (R8), Z24
+	VFMADD231PD  Z18, Z24, Z0
+	VFMADD231PD  Z19, Z24, Z1
+	VFMADD231PD  Z20, Z24, Z2
+	VFMADD231PD  Z21, Z24, Z3
+	VFMADD231PD  Z22, Z24, Z4
+	VFMADD231PD  Z23, Z24, Z5
+	VBROADCASTSD (R8)(DX*1), Z24
+	VFMADD231PD  Z18, Z24, Z6
+	VFMADD231PD  Z19, Z24, Z7
+	VFMADD231PD  Z20, Z24, Z8
+	VFMADD231PD  Z21, Z24, Z9
+	VFMADD231PD  Z22, Z24, Z10
+	VFMADD231PD  Z23, Z24, Z11
+	VBROADCASTSD (R8)(DX*2), Z24
+	VFMADD231PD  Z18, Z24, Z12
+	VFMADD231PD  Z19, Z24, Z13
+	VFMADD231PD  Z20, Z24, Z14
+	VFMADD231PD  Z21, Z24, Z15
+	VFMADD231PD  Z22, Z24, Z16
+	VFMADD231PD  Z23, Z24, Z17
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop730
+
+done731:
+	VBROADCASTSD alpha+24(FP), Z18
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z19
+	VFMADD231PD  Z18, Z0, Z19
+	VMOVUPD      Z19, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z18, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z18, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z18, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z18, Z4, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z18, Z5, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z18, Z6, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z18, Z7, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z18, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z18, Z9, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z18, Z10, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z18, Z11, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z18, Z12, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z18, Z13, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z18, Z14, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z18, Z15, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z18, Z16, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z18, Z17, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $0x00000030, SI
+	CMPQ         SI, $0x00000030
+	JGE          loop728
+
+done729:
+	CMPQ SI, $0x00000020
+	JL   done733
+
+loop732:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done735
+
+loop734:
+	VMOVUPD      (DI), Z12
+	VMOVUPD      64(DI), Z13
+	VMOVUPD      128(DI), Z14
+	VMOVUPD      192(DI), Z15
+	VBROADCASTSD (R8), Z16
+	VFMADD231PD  Z12, Z16, Z0
+	VFMADD231PD  Z13, Z16, Z1
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (R8)(DX*1), Z16
+	VFMADD231PD  Z12, Z16, Z4
+	VFMADD231PD  Z13, Z16, Z5
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (R8)(DX*2), Z16
+	VFMADD231PD  Z12, Z16, Z8
+	VFMADD231PD  Z13, Z16, Z9
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop734
+
+done735:
+	VBROADCASTSD alpha+24(FP), Z12
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z13
+	VFMADD231PD  Z12, Z0, Z13
+	VMOVUPD      Z13, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z12, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z12, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z12, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z12, Z4, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z12, Z5, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z12, Z6, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z12, Z7, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z12, Z8, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z12, Z9, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z12, Z10, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z12, Z11, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $0x00000020, SI
+	CMPQ         SI, $0x00000020
+	JGE          loop732
+
+done733:
+	CMPQ SI, $0x00000008
+	JL   done737
+
+loop736:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done739
+
+loop738:
+	VMOVUPD      (DI), Z3
+	VBROADCASTSD (R8), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (R8)(DX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (R8)(DX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop738
+
+done739:
+	VBROADCASTSD alpha+24(FP), Z3
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z4
+	VFMADD231PD  Z3, Z0, Z4
+	VMOVUPD      Z4, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z3, Z1, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $0x00000008, SI
+	CMPQ         SI, $0x00000008
+	JGE          loop736
+
+done737:
+	JMP done713
+
+skip727:
+	CMPQ AX, $+2
+	JL   skip740
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), BX
+	SHLQ $0x03, BX
+	MOVQ n+8(FP), SI
+	CMPQ SI, $0x00000030
+	JL   done742
+
+loop741:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done744
+
+loop743:
+	VMOVUPD      (DI), Z12
+	VMOVUPD      64(DI), Z13
+	VMOVUPD      128(DI), Z14
+	VMOVUPD      192(DI), Z15
+	VMOVUPD      256(DI), Z16
+	VMOVUPD      320(DI), Z17
+	VBROADCASTSD (R8), Z18
+	VFMADD231PD  Z12, Z18, Z0
+	VFMADD231PD  Z13, Z18, Z1
+	VFMADD231PD  Z14, Z18, Z2
+	VFMADD231PD  Z15, Z18, Z3
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R8)(DX*1), Z18
+	VFMADD231PD  Z12, Z18, Z6
+	VFMADD231PD  Z13, Z18, Z7
+	VFMADD231PD  Z14, Z18, Z8
+	VFMADD231PD  Z15, Z18, Z9
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop743
+
+done744:
+	VBROADCASTSD alpha+24(FP), Z12
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z13
+	VFMADD231PD  Z12, Z0, Z13
+	VMOVUPD      Z13, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z12, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z12, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z12, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z12, Z4, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z12, Z5, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z12, Z6, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z12, Z7, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z12, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z12, Z9, Z0
+	VMOVUPD      Z0, 192(DI)
+	VMOVUPD      256(DI), Z0
+	VFMADD231PD  Z12, Z10, Z0
+	VMOVUPD      Z0, 256(DI)
+	VMOVUPD      320(DI), Z0
+	VFMADD231PD  Z12, Z11, Z0
+	VMOVUPD      Z0, 320(DI)
+	ADDQ         BX, DI
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $0x00000030, SI
+	CMPQ         SI, $0x00000030
+	JGE          loop741
+
+done742:
+	CMPQ SI, $0x00000020
+	JL   done746
+
+loop745:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done748
+
+loop747:
+	VMOVUPD      (DI), Z8
+	VMOVUPD      64(DI), Z9
+	VMOVUPD      128(DI), Z10
+	VMOVUPD      192(DI), Z11
+	VBROADCASTSD (R8), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R8)(DX*1), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop747
+
+done748:
+	VBROADCASTSD alpha+24(FP), Z8
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z9
+	VFMADD231PD  Z8, Z0, Z9
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z8, Z1, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z8, Z2, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z8, Z3, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z8, Z4, Z0
+	VMOVUPD      Z0, (DI)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z8, Z5, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z8, Z6, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z8, Z7, Z0
+	VMOVUPD      Z0, 192(DI)
+	ADDQ         BX, DI
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $0x00000020, SI
+	CMPQ         SI, $0x00000020
+	JGE          loop745
+
+done746:
+	CMPQ SI, $0x00000008
+	JL   done750
+
+loop749:
+	MOVQ   AX, DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   a_base+32(FP), R8
+	MOVQ   inner+16(FP), R9
+	TESTQ  R9, R9
+	JLE    done752
+
+loop751:
+	VMOVUPD      (DI), Z2
+	VBROADCASTSD (R8), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (R8)(DX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         $0x08, R8
+	ADDQ         BX, DI
+	SUBQ         $0x00000001, R9
+	JG           loop751
+
+done752:
+	VBROADCASTSD alpha+24(FP), Z2
+	MOVQ         CX, DI
+	VMOVUPD      (DI), Z3
+	VFMADD231PD  Z2, Z0, Z3
+	VMOVUPD      Z3, (DI)
+	ADDQ         BX, DI
+	VMOVUPD      (DI), Z0
+	VFMADD231PD  Z2, Z1, Z0
+	VMOVUPD      Z0, (DI)
+	ADDQ         BX, DI
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $0x00000008, SI
+	CMPQ         SI, $0x00000008
+	JGE          loop749
+
+done750:
+	JMP done713
+
+skip740:
+	MOVQ b_base+64(FP), AX
+	MOVQ c_base+88(FP), CX
+	MOVQ lda+56(FP), DX
+	SHLQ $0x03, DX
+	MOVQ stride+112(FP), DX
+	SHLQ $0x03, DX
+	MOVQ n+8(FP), BX
+	CMPQ BX, $0x00000030
+	JL   done754
+
+loop753:
+	MOVQ   AX, SI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done756
+
+loop755:
+	VMOVUPD      (SI), Z6
+	VMOVUPD      64(SI), Z7
+	VMOVUPD      128(SI), Z8
+	VMOVUPD      192(SI), Z9
+	VMOVUPD      256(SI), Z10
+	VMOVUPD      320(SI), Z11
+	VBROADCASTSD (DI), Z12
+	VFMADD231PD  Z6, Z12, Z0
+	VFMADD231PD  Z7, Z12, Z1
+	VFMADD231PD  Z8, Z12, Z2
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop755
+
+done756:
+	VBROADCASTSD alpha+24(FP), Z6
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Z7
+	VFMADD231PD  Z6, Z0, Z7
+	VMOVUPD      Z7, (SI)
+	VMOVUPD      64(SI), Z0
+	VFMADD231PD  Z6, Z1, Z0
+	VMOVUPD      Z0, 64(SI)
+	VMOVUPD      128(SI), Z0
+	VFMADD231PD  Z6, Z2, Z0
+	VMOVUPD      Z0, 128(SI)
+	VMOVUPD      192(SI), Z0
+	VFMADD231PD  Z6, Z3, Z0
+	VMOVUPD      Z0, 192(SI)
+	VMOVUPD      256(SI), Z0
+	VFMADD231PD  Z6, Z4, Z0
+	VMOVUPD      Z0, 256(SI)
+	VMOVUPD      320(SI), Z0
+	VFMADD231PD  Z6, Z5, Z0
+	VMOVUPD      Z0, 320(SI)
+	ADDQ         DX, SI
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $0x00000030, BX
+	CMPQ         BX, $0x00000030
+	JGE          loop753
+
+done754:
+	CMPQ BX, $0x00000020
+	JL   done758
+
+loop757:
+	MOVQ   AX, SI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done760
+
+loop759:
+	VMOVUPD      (SI), Z4
+	VMOVUPD      64(SI), Z5
+	VMOVUPD      128(SI), Z6
+	VMOVUPD      192(SI), Z7
+	VBROADCASTSD (DI), Z8
+	VFMADD231PD  Z4, Z8, Z0
+	VFMADD231PD  Z5, Z8, Z1
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop759
+
+done760:
+	VBROADCASTSD alpha+24(FP), Z4
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Z5
+	VFMADD231PD  Z4, Z0, Z5
+	VMOVUPD      Z5, (SI)
+	VMOVUPD      64(SI), Z0
+	VFMADD231PD  Z4, Z1, Z0
+	VMOVUPD      Z0, 64(SI)
+	VMOVUPD      128(SI), Z0
+	VFMADD231PD  Z4, Z2, Z0
+	VMOVUPD      Z0, 128(SI)
+	VMOVUPD      192(SI), Z0
+	VFMADD231PD  Z4, Z3, Z0
+	VMOVUPD      Z0, 192(SI)
+	ADDQ         DX, SI
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $0x00000020, BX
+	CMPQ         BX, $0x00000020
+	JGE          loop757
+
+done758:
+	CMPQ BX, $0x00000008
+	JL   done762
+
+loop761:
+	MOVQ   AX, SI
+	VXORPD Z0, Z0, Z0
+	MOVQ   a_base+32(FP), DI
+	MOVQ   inner+16(FP), R8
+	TESTQ  R8, R8
+	JLE    done764
+
+loop763:
+	VMOVUPD      (SI), Z1
+	VBROADCASTSD (DI), Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         $0x08, DI
+	ADDQ         DX, SI
+	SUBQ         $0x00000001, R8
+	JG           loop763
+
+done764:
+	VBROADCASTSD alpha+24(FP), Z1
+	MOVQ         CX, SI
+	VMOVUPD      (SI), Z2
+	VFMADD231PD  Z1, Z0, Z2
+	VMOVUPD      Z2, (SI)
+	ADDQ         DX, SI
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $0x00000008, BX
+	CMPQ         BX, $0x00000008
+	JGE          loop761
+
+done762:
+done713:
+done659:
+	VZEROUPPER
+	RET
+
+// func invertAVX2(a *[16]float64, paired bool)
+// Requires: AVX, AVX2, FMA3
+TEXT ·invertAVX2(SB), NOSPLIT, $0-9
+	MOVBQZX      paired+8(FP), AX
+	CMPQ         AX, $+1
+	JL           skip766
+	MOVQ         a+0(FP), AX
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y0
+	VCVTPD2PSY   Y0, X0
+	VPMOVZXDQ    X0, Y0
+	VMOVSLDUP    Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (AX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(AX), Y4
+	VMOVUPD      96(AX), Y5
+	VPERMPD      $0x00, Y2, Y6
+	VBLENDPD     $0x01, Y0, Y2, Y2
+	VSQRTPS      Y6, Y7
+	VFMADD231PS  Y7, Y1, Y6
+	VDIVPS       Y6, Y2, Y2
+	VPERMPD      $0x00, Y3, Y6
+	VBLENDPD     $0x01, Y1, Y3, Y3
+	VFNMADD231PS Y6, Y2, Y3
+	VPERMPD      $0x00, Y4, Y6
+	VBLENDPD     $0x01, Y1, Y4, Y4
+	VFNMADD231PS Y6, Y2, Y4
+	VPERMPD      $0x00, Y5, Y6
+	VBLENDPD     $0x01, Y1, Y5, Y5
+	VFNMADD231PS Y6, Y2, Y5
+	VPERMPD      $0x55, Y3, Y6
+	VBLENDPD     $0x02, Y0, Y3, Y3
+	VSQRTPS      Y6, Y7
+	VFMADD231PS  Y7, Y1, Y6
+	VDIVPS       Y6, Y3, Y3
+	VPERMPD      $0x55, Y2, Y6
+	VBLENDPD     $0x02, Y1, Y2, Y2
+	VFNMADD231PS Y6, Y3, Y2
+	VPERMPD      $0x55, Y4, Y6
+	VBLENDPD     $0x02, Y1, Y4, Y4
+	VFNMADD231PS Y6, Y3, Y4
+	VPERMPD      $0x55, Y5, Y6
+	VBLENDPD     $0x02, Y1, Y5, Y5
+	VFNMADD231PS Y6, Y3, Y5
+	VPERMPD      $0xaa, Y4, Y6
+	VBLENDPD     $0x04, Y0, Y4, Y4
+	VSQRTPS      Y6, Y7
+	VFMADD231PS  Y7, Y1, Y6
+	VDIVPS       Y6, Y4, Y4
+	VPERMPD      $0xaa, Y2, Y6
+	VBLENDPD     $0x04, Y1, Y2, Y2
+	VFNMADD231PS Y6, Y4, Y2
+	VPERMPD      $0xaa, Y3, Y6
+	VBLENDPD     $0x04, Y1, Y3, Y3
+	VFNMADD231PS Y6, Y4, Y3
+	VPERMPD      $0xaa, Y5, Y6
+	VBLENDPD     $0x04, Y1, Y5, Y5
+	VFNMADD231PS Y6, Y4, Y5
+	VPERMPD      $0xff, Y5, Y6
+	VBLENDPD     $0x08, Y0, Y5, Y5
+	VSQRTPS      Y6, Y0
+	VFMADD231PS  Y0, Y1, Y6
+	VDIVPS       Y6, Y5, Y5
+	VPERMPD      $0xff, Y2, Y0
+	VBLENDPD     $0x08, Y1, Y2, Y2
+	VFNMADD231PS Y0, Y5, Y2
+	VPERMPD      $0xff, Y3, Y0
+	VBLENDPD     $0x08, Y1, Y3, Y3
+	VFNMADD231PS Y0, Y5, Y3
+	VPERMPD      $0xff, Y4, Y0
+	VBLENDPD     $0x08, Y1, Y4, Y4
+	VFNMADD231PS Y0, Y5, Y4
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      Y5, 96(AX)
+	JMP          done765
+
+skip766:
+	MOVQ         a+0(FP), AX
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y0
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (AX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(AX), Y4
+	VMOVUPD      96(AX), Y5
+	VPERMPD      $0x00, Y2, Y6
+	VBLENDPD     $0x01, Y0, Y2, Y2
+	VSQRTPD      Y6, Y7
+	VFMADD231PD  Y7, Y1, Y6
+	VDIVPD       Y6, Y2, Y2
+	VPERMPD      $0x00, Y3, Y6
+	VBLENDPD     $0x01, Y1, Y3, Y3
+	VFNMADD231PD Y6, Y2, Y3
+	VPERMPD      $0x00, Y4, Y6
+	VBLENDPD     $0x01, Y1, Y4, Y4
+	VFNMADD231PD Y6, Y2, Y4
+	VPERMPD      $0x00, Y5, Y6
+	VBLENDPD     $0x01, Y1, Y5, Y5
+	VFNMADD231PD Y6, Y2, Y5
+	VPERMPD      $0x55, Y3, Y6
+	VBLENDPD     $0x02, Y0, Y3, Y3
+	VSQRTPD      Y6, Y7
+	VFMADD231PD  Y7, Y1, Y6
+	VDIVPD       Y6, Y3, Y3
+	VPERMPD      $0x55, Y2, Y6
+	VBLENDPD     $0x02, Y1, Y2, Y2
+	VFNMADD231PD Y6, Y3, Y2
+	VPERMPD      $0x55, Y4, Y6
+	VBLENDPD     $0x02, Y1, Y4, Y4
+	VFNMADD231PD Y6, Y3, Y4
+	VPERMPD      $0x55, Y5, Y6
+	VBLENDPD     $0x02, Y1, Y5, Y5
+	VFNMADD231PD Y6, Y3, Y5
+	VPERMPD      $0xaa, Y4, Y6
+	VBLENDPD     $0x04, Y0, Y4, Y4
+	VSQRTPD      Y6, Y7
+	VFMADD231PD  Y7, Y1, Y6
+	VDIVPD       Y6, Y4, Y4
+	VPERMPD      $0xaa, Y2, Y6
+	VBLENDPD     $0x04, Y1, Y2, Y2
+	VFNMADD231PD Y6, Y4, Y2
+	VPERMPD      $0xaa, Y3, Y6
+	VBLENDPD     $0x04, Y1, Y3, Y3
+	VFNMADD231PD Y6, Y4, Y3
+	VPERMPD      $0xaa, Y5, Y6
+	VBLENDPD     $0x04, Y1, Y5, Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VPERMPD      $0xff, Y5, Y6
+	VBLENDPD     $0x08, Y0, Y5, Y5
+	VSQRTPD      Y6, Y0
+	VFMADD231PD  Y0, Y1, Y6
+	VDIVPD       Y6, Y5, Y5
+	VPERMPD      $0xff, Y2, Y0
+	VBLENDPD     $0x08, Y1, Y2, Y2
+	VFNMADD231PD Y0, Y5, Y2
+	VPERMPD      $0xff, Y3, Y0
+	VBLENDPD     $0x08, Y1, Y3, Y3
+	VFNMADD231PD Y0, Y5, Y3
+	VPERMPD      $0xff, Y4, Y0
+	VBLENDPD     $0x08, Y1, Y4, Y4
+	VFNMADD231PD Y0, Y5, Y4
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      Y5, 96(AX)
+
+done765:
+	VZEROUPPER
+	RET
+
+// func invertAVX512(a *[16]float64, paired bool)
+// Requires: AVX, AVX2, FMA3
+TEXT ·invertAVX512(SB), NOSPLIT, $0-9
+	MOVBQZX      paired+8(FP), AX
+	CMPQ         AX, $+1
+	JL           skip768
+	MOVQ         a+0(FP), AX
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y0
+	VCVTPD2PSY   Y0, X0
+	VPMOVZXDQ    X0, Y0
+	VMOVSLDUP    Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (AX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(AX), Y4
+	VMOVUPD      96(AX), Y5
+	VPERMPD      $0x00, Y2, Y6
+	VBLENDPD     $0x01, Y0, Y2, Y2
+	VSQRTPS      Y6, Y7
+	VFMADD231PS  Y7, Y1, Y6
+	VDIVPS       Y6, Y2, Y2
+	VPERMPD      $0x00, Y3, Y6
+	VBLENDPD     $0x01, Y1, Y3, Y3
+	VFNMADD231PS Y6, Y2, Y3
+	VPERMPD      $0x00, Y4, Y6
+	VBLENDPD     $0x01, Y1, Y4, Y4
+	VFNMADD231PS Y6, Y2, Y4
+	VPERMPD      $0x00, Y5, Y6
+	VBLENDPD     $0x01, Y1, Y5, Y5
+	VFNMADD231PS Y6, Y2, Y5
+	VPERMPD      $0x55, Y3, Y6
+	VBLENDPD     $0x02, Y0, Y3, Y3
+	VSQRTPS      Y6, Y7
+	VFMADD231PS  Y7, Y1, Y6
+	VDIVPS       Y6, Y3, Y3
+	VPERMPD      $0x55, Y2, Y6
+	VBLENDPD     $0x02, Y1, Y2, Y2
+	VFNMADD231PS Y6, Y3, Y2
+	VPERMPD      $0x55, Y4, Y6
+	VBLENDPD     $0x02, Y1, Y4, Y4
+	VFNMADD231PS Y6, Y3, Y4
+	VPERMPD      $0x55, Y5, Y6
+	VBLENDPD     $0x02, Y1, Y5, Y5
+	VFNMADD231PS Y6, Y3, Y5
+	VPERMPD      $0xaa, Y4, Y6
+	VBLENDPD     $0x04, Y0, Y4, Y4
+	VSQRTPS      Y6, Y7
+	VFMADD231PS  Y7, Y1, Y6
+	VDIVPS       Y6, Y4, Y4
+	VPERMPD      $0xaa, Y2, Y6
+	VBLENDPD     $0x04, Y1, Y2, Y2
+	VFNMADD231PS Y6, Y4, Y2
+	VPERMPD      $0xaa, Y3, Y6
+	VBLENDPD     $0x04, Y1, Y3, Y3
+	VFNMADD231PS Y6, Y4, Y3
+	VPERMPD      $0xaa, Y5, Y6
+	VBLENDPD     $0x04, Y1, Y5, Y5
+	VFNMADD231PS Y6, Y4, Y5
+	VPERMPD      $0xff, Y5, Y6
+	VBLENDPD     $0x08, Y0, Y5, Y5
+	VSQRTPS      Y6, Y0
+	VFMADD231PS  Y0, Y1, Y6
+	VDIVPS       Y6, Y5, Y5
+	VPERMPD      $0xff, Y2, Y0
+	VBLENDPD     $0x08, Y1, Y2, Y2
+	VFNMADD231PS Y0, Y5, Y2
+	VPERMPD      $0xff, Y3, Y0
+	VBLENDPD     $0x08, Y1, Y3, Y3
+	VFNMADD231PS Y0, Y5, Y3
+	VPERMPD      $0xff, Y4, Y0
+	VBLENDPD     $0x08, Y1, Y4, Y4
+	VFNMADD231PS Y0, Y5, Y4
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      Y5, 96(AX)
+	JMP          done767
+
+skip768:
+	MOVQ         a+0(FP), AX
+	VBROADCASTSD x3ff0000000000000<>+0(SB), Y0
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (AX), Y2
+	VMOVUPD      32(AX), Y3
+	VMOVUPD      64(AX), Y4
+	VMOVUPD      96(AX), Y5
+	VPERMPD      $0x00, Y2, Y6
+	VBLENDPD     $0x01, Y0, Y2, Y2
+	VSQRTPD      Y6, Y7
+	VFMADD231PD  Y7, Y1, Y6
+	VDIVPD       Y6, Y2, Y2
+	VPERMPD      $0x00, Y3, Y6
+	VBLENDPD     $0x01, Y1, Y3, Y3
+	VFNMADD231PD Y6, Y2, Y3
+	VPERMPD      $0x00, Y4, Y6
+	VBLENDPD     $0x01, Y1, Y4, Y4
+	VFNMADD231PD Y6, Y2, Y4
+	VPERMPD      $0x00, Y5, Y6
+	VBLENDPD     $0x01, Y1, Y5, Y5
+	VFNMADD231PD Y6, Y2, Y5
+	VPERMPD      $0x55, Y3, Y6
+	VBLENDPD     $0x02, Y0, Y3, Y3
+	VSQRTPD      Y6, Y7
+	VFMADD231PD  Y7, Y1, Y6
+	VDIVPD       Y6, Y3, Y3
+	VPERMPD      $0x55, Y2, Y6
+	VBLENDPD     $0x02, Y1, Y2, Y2
+	VFNMADD231PD Y6, Y3, Y2
+	VPERMPD      $0x55, Y4, Y6
+	VBLENDPD     $0x02, Y1, Y4, Y4
+	VFNMADD231PD Y6, Y3, Y4
+	VPERMPD      $0x55, Y5, Y6
+	VBLENDPD     $0x02, Y1, Y5, Y5
+	VFNMADD231PD Y6, Y3, Y5
+	VPERMPD      $0xaa, Y4, Y6
+	VBLENDPD     $0x04, Y0, Y4, Y4
+	VSQRTPD      Y6, Y7
+	VFMADD231PD  Y7, Y1, Y6
+	VDIVPD       Y6, Y4, Y4
+	VPERMPD      $0xaa, Y2, Y6
+	VBLENDPD     $0x04, Y1, Y2, Y2
+	VFNMADD231PD Y6, Y4, Y2
+	VPERMPD      $0xaa, Y3, Y6
+	VBLENDPD     $0x04, Y1, Y3, Y3
+	VFNMADD231PD Y6, Y4, Y3
+	VPERMPD      $0xaa, Y5, Y6
+	VBLENDPD     $0x04, Y1, Y5, Y5
+	VFNMADD231PD Y6, Y4, Y5
+	VPERMPD      $0xff, Y5, Y6
+	VBLENDPD     $0x08, Y0, Y5, Y5
+	VSQRTPD      Y6, Y0
+	VFMADD231PD  Y0, Y1, Y6
+	VDIVPD       Y6, Y5, Y5
+	VPERMPD      $0xff, Y2, Y0
+	VBLENDPD     $0x08, Y1, Y2, Y2
+	VFNMADD231PD Y0, Y5, Y2
+	VPERMPD      $0xff, Y3, Y0
+	VBLENDPD     $0x08, Y1, Y3, Y3
+	VFNMADD231PD Y0, Y5, Y3
+	VPERMPD      $0xff, Y4, Y0
+	VBLENDPD     $0x08, Y1, Y4, Y4
+	VFNMADD231PD Y0, Y5, Y4
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      Y5, 96(AX)
+
+done767:
+	VZEROUPPER
+	RET
+
+// func pairAVX2(dst []float64, x []float64)
+// Requires: AVX, AVX2
+TEXT ·pairAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	CMPQ DX, $0x00000010
+	JL   done770
+
+loop769:
+	VMOVUPD    (CX), Y0
+	VCVTPD2PSY Y0, X0
+	VPMOVZXDQ  X0, Y0
+	VMOVSLDUP  Y0, Y0
+	VMOVUPD    32(CX), Y1
+	VCVTPD2PSY Y1, X1
+	VPMOVZXDQ  X1, Y1
+	VMOVSLDUP  Y1, Y1
+	VMOVUPD    64(CX), Y2
+	VCVTPD2PSY Y2, X2
+	VPMOVZXDQ  X2, Y2
+	VMOVSLDUP  Y2, Y2
+	VMOVUPD    96(CX), Y3
+	VCVTPD2PSY Y3, X3
+	VPMOVZXDQ  X3, Y3
+	VMOVSLDUP  Y3, Y3
+	VMOVUPD    Y0, (AX)
+	VMOVUPD    Y1, 32(AX)
+	VMOVUPD    Y2, 64(AX)
+	VMOVUPD    Y3, 96(AX)
+	ADDQ       $0x00000080, AX
+	ADDQ       $0x00000080, CX
+	SUBQ       $0x00000010, DX
+	CMPQ       DX, $0x00000010
+	JGE        loop769
+
+done770:
+	CMPQ DX, $0x00000004
+	JL   done772
+
+loop771:
+	VMOVUPD    (CX), Y0
+	VCVTPD2PSY Y0, X0
+	VPMOVZXDQ  X0, Y0
+	VMOVSLDUP  Y0, Y0
+	VMOVUPD    Y0, (AX)
+	ADDQ       $0x00000020, AX
+	ADDQ       $0x00000020, CX
+	SUBQ       $0x00000004, DX
+	CMPQ       DX, $0x00000004
+	JGE        loop771
+
+done772:
+	TESTQ      DX, DX
+	JZ         done773
+	LEAQ       masks<>+24(SB), BX
+	NEGQ       DX
+	LEAQ       (BX)(DX*8), DX
+	VMOVUPD    (DX), Y0
+	VMASKMOVPD (CX), Y0, Y0
+	VCVTPD2PSY Y0, X0
+	VPMOVZXDQ  X0, Y0
+	VMOVSLDUP  Y0, Y0
+	VMOVUPD    (DX), Y1
+	VMASKMOVPD Y0, Y1, (AX)
+
+done773:
+	VZEROUPPER
+	RET
+
+// func pairAVX512(dst []float64, x []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·pairAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	CMPQ DX, $0x00000020
+	JL   done775
+
+loop774:
+	VMOVUPD   (CX), Z0
+	VCVTPD2PS Z0, Y0
+	VPMOVZXDQ Y0, Z0
+	VMOVSLDUP Z0, Z0
+	VMOVUPD   64(CX), Z1
+	VCVTPD2PS Z1, Y1
+	VPMOVZXDQ Y1, Z1
+	VMOVSLDUP Z1, Z1
+	VMOVUPD   128(CX), Z2
+	VCVTPD2PS Z2, Y2
+	VPMOVZXDQ Y2, Z2
+	VMOVSLDUP Z2, Z2
+	VMOVUPD   192(CX), Z3
+	VCVTPD2PS Z3, Y3
+	VPMOVZXDQ Y3, Z3
+	VMOVSLDUP Z3, Z3
+	VMOVUPD   Z0, (AX)
+	VMOVUPD   Z1, 64(AX)
+	VMOVUPD   Z2, 128(AX)
+	VMOVUPD   Z3, 192(AX)
+	ADDQ      $0x00000100, AX
+	ADDQ      $0x00000100, CX
+	SUBQ      $0x00000020, DX
+	CMPQ      DX, $0x00000020
+	JGE       loop774
+
+done775:
+	CMPQ DX, $0x00000008
+	JL   done777
+
+loop776:
+	VMOVUPD   (CX), Z0
+	VCVTPD2PS Z0, Y0
+	VPMOVZXDQ Y0, Z0
+	VMOVSLDUP Z0, Z0
+	VMOVUPD   Z0, (AX)
+	ADDQ      $0x00000040, AX
+	ADDQ      $0x00000040, CX
+	SUBQ      $0x00000008, DX
+	CMPQ      DX, $0x00000008
+	JGE       loop776
+
+done777:
+	TESTQ     DX, DX
+	JZ        done778
+	LEAQ      opmasks<>+0(SB), BX
+	KMOVB     (BX)(DX*1), K1
+	VMOVUPD.Z (CX), K1, Z0
+	VCVTPD2PS Z0, Y0
+	VPMOVZXDQ Y0, Z0
+	VMOVSLDUP Z0, Z0
+	VMOVUPD   Z0, K1, (AX)
+
+done778:
+	VZEROUPPER
+	RET
+
+// func transposeAVX2(dst []float64, dstStride int, src []float64, srcStride int, rows int, columns int)
+// Requires: AVX
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-80
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  dstStride+24(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  src_base+32(FP), DX
+	MOVQ  srcStride+56(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  columns+72(FP), SI
+	TESTQ SI, SI
+	JLE   done780
+
+loop779:
+	MOVQ  DX, DI
+	LEAQ  (DI)(BX*2), R8
+	ADDQ  BX, R8
+	MOVQ  AX, R9
+	LEAQ  (R9)(CX*2), R10
+	ADDQ  CX, R10
+	MOVQ  rows+64(FP), R11
+	TESTQ R11, R11
+	JLE   done782
+
+loop781:
+	VMOVUPD     (DI), X0
+	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
+	VMOVUPD     (DI)(BX*1), X1
+	VINSERTF128 $0x01, (R8), Y1, Y1
 	VUNPCKLPD   Y1, Y0, Y2
-	VMOVUPD     Y2, (AX)
+	VMOVUPD     Y2, (R9)
 	VUNPCKHPD   Y1, Y0, Y2
-	VMOVUPD     Y2, 64(AX)
-	VMOVUPD     16(CX)(DX*1), X3
-	VINSERTF128 $0x01, 16(SI)(DX*1), Y3, Y3
-	VMOVUPD     16(BX)(DX*1), X4
-	VINSERTF128 $0x01, 16(DI)(DX*1), Y4, Y4
+	VMOVUPD     Y2, (R9)(CX*1)
+	VMOVUPD     16(DI), X3
+	VINSERTF128 $0x01, 16(DI)(BX*2), Y3, Y3
+	VMOVUPD     16(DI)(BX*1), X4
+	VINSERTF128 $0x01, 16(R8), Y4, Y4
 	VUNPCKLPD   Y4, Y3, Y2
-	VMOVUPD     Y2, 128(AX)
+	VMOVUPD     Y2, (R9)(CX*2)
 	VUNPCKHPD   Y4, Y3, Y2
-	VMOVUPD     Y2, 192(AX)
-	VMOVUPD     (R8)(DX*1), X5
-	VINSERTF128 $0x01, (R10)(DX*1), Y5, Y5
-	VMOVUPD     (R9)(DX*1), X6
-	VINSERTF128 $0x01, (R11)(DX*1), Y6, Y6
-	VUNPCKLPD   Y6, Y5, Y2
-	VMOVUPD     Y2, 32(AX)
-	VUNPCKHPD   Y6, Y5, Y2
-	VMOVUPD     Y2, 96(AX)
-	VMOVUPD     16(R8)(DX*1), X7
-	VINSERTF128 $0x01, 16(R10)(DX*1), Y7, Y7
-	VMOVUPD     16(R9)(DX*1), X8
-	VINSERTF128 $0x01, 16(R11)(DX*1), Y8, Y8
-	VUNPCKLPD   Y8, Y7, Y2
-	VMOVUPD     Y2, 160(AX)
-	VUNPCKHPD   Y8, Y7, Y2
-	VMOVUPD     Y2, 224(AX)
-	ADDQ        $0x20, DX
-	ADDQ        $+256, AX
-	SUBQ        $0x00000020, R12
-	JG          loop251
+	VMOVUPD     Y2, (R10)
+	LEAQ        (DI)(BX*4), DI
+	LEAQ        (R8)(BX*4), R8
+	ADDQ        $0x20, R9
+	ADDQ        $0x20, R10
+	SUBQ        $0x00000004, R11
+	JG          loop781
 
-done252:
+done782:
+	ADDQ $0x20, DX
+	LEAQ (AX)(CX*4), AX
+	SUBQ $0x00000004, SI
+	JG   loop779
+
+done780:
+	VZEROUPPER
+	RET
+
+// func transposeAVX512(dst []float64, dstStride int, src []float64, srcStride int, rows int, columns int)
+// Requires: AVX
+TEXT ·transposeAVX512(SB), NOSPLIT, $0-80
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  dstStride+24(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  src_base+32(FP), DX
+	MOVQ  srcStride+56(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  columns+72(FP), SI
+	TESTQ SI, SI
+	JLE   done784
+
+loop783:
+	MOVQ  DX, DI
+	LEAQ  (DI)(BX*2), R8
+	ADDQ  BX, R8
+	MOVQ  AX, R9
+	LEAQ  (R9)(CX*2), R10
+	ADDQ  CX, R10
+	MOVQ  rows+64(FP), R11
+	TESTQ R11, R11
+	JLE   done786
+
+loop785:
+	VMOVUPD     (DI), X0
+	VINSERTF128 $0x01, (DI)(BX*2), Y0, Y0
+	VMOVUPD     (DI)(BX*1), X1
+	VINSERTF128 $0x01, (R8), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VMOVUPD     Y2, (R9)
+	VUNPCKHPD   Y1, Y0, Y2
+	VMOVUPD     Y2, (R9)(CX*1)
+	VMOVUPD     16(DI), X3
+	VINSERTF128 $0x01, 16(DI)(BX*2), Y3, Y3
+	VMOVUPD     16(DI)(BX*1), X4
+	VINSERTF128 $0x01, 16(R8), Y4, Y4
+	VUNPCKLPD   Y4, Y3, Y2
+	VMOVUPD     Y2, (R9)(CX*2)
+	VUNPCKHPD   Y4, Y3, Y2
+	VMOVUPD     Y2, (R10)
+	LEAQ        (DI)(BX*4), DI
+	LEAQ        (R8)(BX*4), R8
+	ADDQ        $0x20, R9
+	ADDQ        $0x20, R10
+	SUBQ        $0x00000004, R11
+	JG          loop785
+
+done786:
+	ADDQ $0x20, DX
+	LEAQ (AX)(CX*4), AX
+	SUBQ $0x00000004, SI
+	JG   loop783
+
+done784:
 	VZEROUPPER
 	RET
 
@@ -4789,9 +13810,9 @@ TEXT ·peakAVX2(SB), NOSPLIT, $0-32
 	VXORPD  Y12, Y12, Y12
 	MOVQ    rounds+24(FP), CX
 	TESTQ   CX, CX
-	JLE     done254
+	JLE     done788
 
-loop253:
+loop787:
 	VFMADD231PD Y0, Y0, Y1
 	VFMADD231PD Y0, Y0, Y2
 	VFMADD231PD Y0, Y0, Y3
@@ -4805,9 +13826,9 @@ loop253:
 	VFMADD231PD Y0, Y0, Y11
 	VFMADD231PD Y0, Y0, Y12
 	SUBQ        $0x00000001, CX
-	JG          loop253
+	JG          loop787
 
-done254:
+done788:
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y2, 32(AX)
 	VMOVUPD Y3, 64(AX)
@@ -4842,9 +13863,9 @@ TEXT ·peakAVX512(SB), NOSPLIT, $0-32
 	VXORPD  Z12, Z12, Z12
 	MOVQ    rounds+24(FP), CX
 	TESTQ   CX, CX
-	JLE     done256
+	JLE     done790
 
-loop255:
+loop789:
 	VFMADD231PD Z0, Z0, Z1
 	VFMADD231PD Z0, Z0, Z2
 	VFMADD231PD Z0, Z0, Z3
@@ -4858,9 +13879,9 @@ loop255:
 	VFMADD231PD Z0, Z0, Z11
 	VFMADD231PD Z0, Z0, Z12
 	SUBQ        $0x00000001, CX
-	JG          loop255
+	JG          loop789
 
-done256:
+done790:
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z2, 64(AX)
 	VMOVUPD Z3, 128(AX)

@@ -4,44 +4,64 @@
 
 package lanes
 
-func (k Kernels) forward(x []float64, columns int, values []float64, nodes, heights []int32) {
-	forwardPortable(x, columns, values, nodes, heights)
+func (k Kernels) forward(x []float64, columns int, values []float64, nodes, heights []int32, paired bool) {
+	forwardPortable(x, columns, values, nodes, heights, paired)
 }
 
-func (k Kernels) backward(x []float64, columns int, values []float64, nodes, heights []int32) {
-	backwardPortable(x, columns, values, nodes, heights)
+func (k Kernels) backward(x []float64, columns int, values []float64, nodes, heights []int32, paired bool) {
+	backwardPortable(x, columns, values, nodes, heights, paired)
 }
 
-func (k Kernels) assemble(work, kappa []float64, kinds [][2]float64, entries []Entry) {
-	assemblePortable(work, kappa, kinds, entries)
+func (k Kernels) assemble(work, kappa []float64, kinds [][2]float64, entries []Entry, paired bool) {
+	assemblePortable(work, kappa, kinds, entries, paired)
 }
 
-func (k Kernels) update(work, values []float64, nodes []int32, updates []Update) {
-	updatePortable(work, values, nodes, updates)
+func (k Kernels) update(work, values []float64, nodes []int32, updates []Update, paired bool) {
+	updatePortable(work, values, nodes, updates, paired)
 }
 
-func (k Kernels) eliminate(values, work []float64, nodes []int32) {
-	eliminatePortable(values, work, nodes)
+func (k Kernels) eliminate(values, work []float64, nodes []int32, paired bool) {
+	eliminatePortable(values, work, nodes, paired)
 }
 
-func (k Kernels) mass(dst, left, centre, right []float64, columns int, weights *[3]float64) {
-	massPortable(dst, left, centre, right, columns, weights)
+func (k Kernels) mass(dst, left, centre, right []float64, columns int, weights *[3]float64, paired bool) {
+	massPortable(dst, left, centre, right, columns, weights, paired)
 }
 
-func (k Kernels) recur(z, last, beforeLast []float64) {
-	recurPortable(z, last, beforeLast)
+func (k Kernels) recur(z, last, beforeLast []float64, paired bool) {
+	recurPortable(z, last, beforeLast, paired)
 }
 
-func (k Kernels) flux(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64) {
-	fluxPortable(dst, stride, left, right, kappa, stiffness)
+func (k Kernels) add(dst, x []float64, paired bool) {
+	addPortable(dst, x, paired)
 }
 
-func (k Kernels) convolve(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int) {
-	convolvePortable(dst, dstStride, left, right, stride, columns, flux, terms, elements)
+func (k Kernels) flux(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64, paired bool) {
+	fluxPortable(dst, stride, left, right, kappa, stiffness, paired)
 }
 
-func (k Kernels) interleave(dst, src []float64, stride int) {
-	interleavePortable(dst, src, stride)
+func (k Kernels) convolve(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int, paired bool) {
+	convolvePortable(dst, dstStride, left, right, stride, columns, flux, terms, elements, paired)
+}
+
+func (k Kernels) contract(sums []float64, sumStride int, a, b []float64, stride, rows, n int, paired bool) {
+	contractPortable(sums, sumStride, a, b, stride, rows, n, paired)
+}
+
+func (k Kernels) mulAdd(m, n, inner int, alpha float64, a []float64, lda int, b, c []float64, stride int, paired bool) {
+	mulAddPortable(m, n, inner, alpha, a, lda, b, c, stride, paired)
+}
+
+func (k Kernels) invert(a *[16]float64, paired bool) {
+	invertPortable(a, paired)
+}
+
+func (k Kernels) pair(dst, x []float64) {
+	pairPortable(dst, x)
+}
+
+func (k Kernels) transpose(dst []float64, dstStride int, src []float64, srcStride, rows, columns int) {
+	transposePortable(dst, dstStride, src, srcStride, rows, columns)
 }
 
 func (k Kernels) peak(sink []float64, rounds int) {

@@ -1,6 +1,7 @@
 // Package lanes holds the kernels of the finite element models. Each is a scalar
 // algorithm run on several problems of one shape at once, one in each lane of a
 // vector. Lanes never mix, so a portable twin is simply the kernel with one lane.
+// The exceptions, MulAdd, Invert and Transpose, are for small dense matrices.
 //
 // Every array of float64 is an array of vectors. Its length and its strides
 // count numbers; the indices in a [Pattern], an [Entry] or an [Update] count
@@ -20,7 +21,10 @@ import (
 const MaxColumns = 4
 
 // Kernels are the kernels of one level.
-type Kernels struct{ Level cpu.Level }
+type Kernels struct {
+	Level  cpu.Level
+	paired bool // see [Kernels.Paired]
+}
 
 // Width returns the number of lanes.
 func (k Kernels) Width() int {
@@ -46,10 +50,9 @@ func Stride(n int) int { return RoundUp(n, cacheLine) | cacheLine }
 // Interleave fills dst with rows of src that start stride apart, one to a lane.
 // Past the end of src it puts zeros.
 func (k Kernels) Interleave(dst, src []float64, stride int) {
-	const block = 4 // elements that the kernel moves at a time
 	w := k.Width()
-	done := max(0, min(len(dst)/w, len(src)-(w-1)*stride)) / block * block
-	k.interleave(dst[:done*w], src, stride)
+	done := max(0, min(len(dst)/w, len(src)-(w-1)*stride))
+	k.Transpose(dst, w, src, stride, w, done)
 	for lane := range w {
 		for i, from := done*w+lane, lane*stride+done; i < len(dst); i, from = i+w, from+1 {
 			dst[i] = 0
@@ -60,7 +63,17 @@ func (k Kernels) Interleave(dst, src []float64, stride int) {
 	}
 }
 
-func interleavePortable(dst, src []float64, _ int) { copy(dst, src) }
+// Deinterleave undoes [Kernels.Interleave], as far as dst reaches.
+func (k Kernels) Deinterleave(dst, src []float64, stride int) {
+	w := k.Width()
+	done := max(0, min(len(src)/w, len(dst)-(w-1)*stride))
+	k.Transpose(dst, stride, src, w, done, w)
+	for lane := range w {
+		for i, to := done*w+lane, lane*stride+done; i < len(src) && to < len(dst); i, to = i+w, to+1 {
+			dst[to] = src[i]
+		}
+	}
+}
 
 // Peak does nothing but multiply and add, and returns the number of flops.
 func (k Kernels) Peak(rounds int) int {

@@ -16,7 +16,7 @@ import (
 func againstTwin(t *testing.T, name string, sizes []int, run func(k Kernels, a [][]float64)) {
 	t.Run(name, func(t *testing.T) {
 		vectest.Levels(t, func(t *testing.T, level cpu.Level) {
-			k := Kernels{level}
+			k := Kernels{Level: level}
 			w := k.Width()
 			arrays := func(place func([]float64) []float64) (a [][]float64) {
 				for i, size := range sizes {
@@ -37,13 +37,50 @@ func againstTwin(t *testing.T, name string, sizes []int, run func(k Kernels, a [
 					return one
 				}
 				twin := arrays(pick)
-				run(Kernels{cpu.Portable}, twin)
+				run(Kernels{Level: cpu.Portable}, twin)
 				for i := range twin {
 					vectest.Near(t, fmt.Sprintf("array %d, lane %d", i, lane), pick(wide[i]), twin[i], 1e-12)
 				}
 			}
 		})
 	})
+}
+
+// bothPrecisions is againstTwin, and then runs the paired kernel. Each of its two
+// problems must end as the kernel in float64 leaves it.
+func bothPrecisions(t *testing.T, name string, sizes []int, run func(k Kernels, a [][]float64)) {
+	againstTwin(t, name, sizes, run)
+	t.Run(name+"/paired", func(t *testing.T) { againstFloat64(t, sizes, run) })
+}
+
+func againstFloat64(t *testing.T, sizes []int, run func(k Kernels, a [][]float64)) {
+	vectest.Levels(t, func(t *testing.T, level cpu.Level) {
+		k := Kernels{Level: level}
+		if k.Paired() == k {
+			return
+		}
+		var apart [2][][]float64
+		var pairs [][]float64
+		for i, size := range sizes {
+			a, b := vectest.Random(uint64(2*i), size*k.Width()), vectest.Random(uint64(2*i+1), size*k.Width())
+			apart[0], apart[1], pairs = append(apart[0], a), append(apart[1], b), append(pairs, vectest.Guarded(t, 3, slices.Clone(a)))
+			Zip(pairs[i], a, b)
+		}
+		run(k.Paired(), pairs)
+		for depth, arrays := range apart {
+			run(k, arrays)
+			for i, want := range arrays {
+				vectest.Near(t, fmt.Sprintf("array %d, depth %d", i, depth), unzip(k.Paired(), pairs[i], depth), want, 1e-5)
+			}
+		}
+	})
+}
+
+func unzip(k Kernels, pairs []float64, depth int) (x []float64) {
+	for i := range pairs {
+		x = append(x, k.At(pairs, i, depth))
+	}
+	return x
 }
 
 // example has 13 nodes, and panels with 5, 4, 1 and no rows.
@@ -63,30 +100,33 @@ func TestSweepKernels(t *testing.T) {
 	p := example()
 	for columns := 1; columns <= MaxColumns; columns++ {
 		sizes := []int{13 * columns, p.Size()}
-		againstTwin(t, fmt.Sprint("Forward/", columns), sizes, func(k Kernels, a [][]float64) { k.Forward(a[0], columns, a[1], p) })
-		againstTwin(t, fmt.Sprint("Backward/", columns), sizes, func(k Kernels, a [][]float64) { k.Backward(a[0], columns, a[1], p) })
+		bothPrecisions(t, fmt.Sprint("Forward/", columns), sizes, func(k Kernels, a [][]float64) { k.Forward(a[0], columns, a[1], p) })
+		bothPrecisions(t, fmt.Sprint("Backward/", columns), sizes, func(k Kernels, a [][]float64) { k.Backward(a[0], columns, a[1], p) })
 	}
 }
 
 func TestFactorKernels(t *testing.T) {
 	p := example()
-	againstTwin(t, "Assemble", []int{5, 3}, func(k Kernels, a [][]float64) {
+	bothPrecisions(t, "Assemble", []int{5, 3}, func(k Kernels, a [][]float64) {
 		k.Assemble(a[0], a[1], nil, nil)
-		k.Assemble(a[0], a[1], [][2]float64{{2, 3}, {-1, 0.5}}, []Entry{{4, 0, 1}, {0, 2, 0}, {4, 1, 0}})
+		k.Assemble(a[0], a[1], [][2]float64{{k.Round(2), k.Round(3)}, {k.Round(-1), k.Round(0.5)}}, []Entry{{4, 0, 1}, {0, 2, 0}, {4, 1, 0}})
 	})
-	againstTwin(t, "Update", []int{13 * Pivots, p.Size()}, func(k Kernels, a [][]float64) {
+	bothPrecisions(t, "Update", []int{13 * Pivots, p.Size()}, func(k Kernels, a [][]float64) {
 		k.Update(a[0], a[1], p, nil)
 		k.Update(a[0], a[1], p, []Update{{6, 3, 5, 0, 3}, {15, 6, 2, 1, 2}, {27, 11, 4, 0, 2}, {45, 18, 1, 2, 1}})
 	})
 	for _, nodes := range [][]int32{p.Nodes[8:15], p.Nodes[19:]} {
 		sizes := []int{Triangle + Pivots*len(nodes[Pivots:]), 13 * Pivots}
-		againstTwin(t, fmt.Sprint("Eliminate/", len(nodes)), sizes, func(k Kernels, a [][]float64) {
+		bothPrecisions(t, fmt.Sprint("Eliminate/", len(nodes)), sizes, func(k Kernels, a [][]float64) {
 			for column, node := range nodes[:Pivots] {
 				for lane := range k.Width() {
 					// Dominant diagonals, and a held node in some lanes.
-					diagonal := &a[1][(Pivots*int(node)+column)*k.Width()+lane]
-					if *diagonal += 4; *diagonal > 4.5 {
-						*diagonal = math.Inf(1)
+					diagonal := (Pivots*int(node)+column)*k.Width() + lane
+					for depth := range k.Depth() {
+						k.AddAt(a[1], diagonal, depth, 4)
+						if k.At(a[1], diagonal, depth) > 4.5 {
+							k.AddAt(a[1], diagonal, depth, math.Inf(1))
+						}
 					}
 				}
 			}
@@ -96,19 +136,19 @@ func TestFactorKernels(t *testing.T) {
 }
 
 func TestStencilKernels(t *testing.T) {
-	againstTwin(t, "Recur", []int{7, 7, 7}, func(k Kernels, a [][]float64) { k.Recur(a[0], a[1], a[2]) })
+	bothPrecisions(t, "Recur", []int{7, 7, 7}, func(k Kernels, a [][]float64) { k.Recur(a[0], a[1], a[2]) })
 	againstTwin(t, "Flux", []int{4*5 + 3, 6, 6, 5}, func(k Kernels, a [][]float64) {
 		k.Flux(a[0], 5*k.Width(), a[1], a[2], a[3], &[4]float64{5, -1, 0.5, -4.5})
 	})
 	for columns := 1; columns <= MaxColumns; columns++ {
-		againstTwin(t, fmt.Sprint("Mass/", columns), slices.Repeat([]int{4 * columns}, 4), func(k Kernels, a [][]float64) {
+		bothPrecisions(t, fmt.Sprint("Mass/", columns), slices.Repeat([]int{4 * columns}, 4), func(k Kernels, a [][]float64) {
 			k.Mass(a[0], a[1], a[2], a[3], columns, &[3]float64{1, 4, 0.5})
 		})
 		for _, terms := range []int{1, 2, 3, 4, 8} {
 			const elements = 2
 			line := (elements + 1) * columns
 			sizes := []int{terms * columns * 3, terms * (2*line + 1), 3 * terms * elements}
-			againstTwin(t, fmt.Sprint("Convolve/", columns, "/", terms), sizes, func(k Kernels, a [][]float64) {
+			bothPrecisions(t, fmt.Sprint("Convolve/", columns, "/", terms), sizes, func(k Kernels, a [][]float64) {
 				w := k.Width()
 				k.Convolve(a[0], 3*w, a[1], a[1][line*w:], (2*line+1)*w, columns, a[2], terms, elements)
 			})
@@ -118,7 +158,7 @@ func TestStencilKernels(t *testing.T) {
 
 func TestInterleaveKernel(t *testing.T) {
 	vectest.Levels(t, func(t *testing.T, level cpu.Level) {
-		k := Kernels{level}
+		k := Kernels{Level: level}
 		const elements, stride = 9, 11
 		for _, size := range []int{0, 5, stride*k.Width() - 6, stride * k.Width()} {
 			src, want := vectest.Random(1, size), make([]float64, elements*k.Width())
@@ -132,6 +172,14 @@ func TestInterleaveKernel(t *testing.T) {
 				k.Interleave(dst, place(src), stride)
 				return dst
 			})
+			back := vectest.Guarded(t, 1, slices.Clone(src))
+			for i := range back {
+				if i%stride < elements {
+					back[i] = 0
+				}
+			}
+			k.Deinterleave(back, want, stride)
+			vectest.Near(t, fmt.Sprint("Deinterleave ", size), back, src, 0)
 		}
 	})
 }

@@ -22,12 +22,12 @@ func (p *Pattern) Size() int { return Pivots*len(p.Nodes) - (Pivots*Pivots-Trian
 
 // Forward overwrites x by L⁻¹·x, which leaves the condensed load on the boundary.
 func (k Kernels) Forward(x []float64, columns int, values []float64, p *Pattern) {
-	k.forward(x, columns, values[:p.Size()*k.Width()], p.Nodes, p.Heights)
+	k.forward(x, columns, values[:p.Size()*k.Width()], p.Nodes, p.Heights, k.paired)
 }
 
 // Backward overwrites x by L⁻ᵀ·x, given the solution on the boundary.
 func (k Kernels) Backward(x []float64, columns int, values []float64, p *Pattern) {
-	k.backward(x, columns, values[:p.Size()*k.Width()], p.Nodes, p.Heights)
+	k.backward(x, columns, values[:p.Size()*k.Width()], p.Nodes, p.Heights, k.paired)
 }
 
 // multiplyLower returns T·(a, b, c).
@@ -40,7 +40,7 @@ func pivotRows(x []float64, columns int, nodes []int32) (_, _, _ []float64) {
 	return x[int(nodes[0])*columns:][:columns], x[int(nodes[1])*columns:][:columns], x[int(nodes[2])*columns:][:columns]
 }
 
-func forwardPortable(x []float64, columns int, values []float64, nodes, heights []int32) {
+func forwardPortable(x []float64, columns int, values []float64, nodes, heights []int32, _ bool) {
 	var z [MaxColumns]triple
 	for _, height := range heights {
 		x0, x1, x2 := pivotRows(x, columns, nodes)
@@ -53,7 +53,7 @@ func forwardPortable(x []float64, columns int, values []float64, nodes, heights 
 	}
 }
 
-func backwardPortable(x []float64, columns int, values []float64, nodes, heights []int32) {
+func backwardPortable(x []float64, columns int, values []float64, nodes, heights []int32, _ bool) {
 	var z [MaxColumns]triple
 	for _, height := range slices.Backward(heights) {
 		firstValue, firstNode := len(values)-Triangle-Pivots*int(height), len(nodes)-Pivots-int(height)

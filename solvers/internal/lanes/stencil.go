@@ -6,10 +6,11 @@ package lanes
 // ends, times the weighted sum of three lines.
 func (k Kernels) Mass(dst, left, centre, right []float64, columns int, weights *[3]float64) {
 	n := len(dst)
-	k.mass(dst, left[:n], centre[:n], right[:n], columns, weights)
+	rounded := [3]float64{k.Round(weights[0]), k.Round(weights[1]), k.Round(weights[2])}
+	k.mass(dst, left[:n], centre[:n], right[:n], columns, &rounded, k.paired)
 }
 
-func massPortable(dst, left, centre, right []float64, columns int, weights *[3]float64) {
+func massPortable(dst, left, centre, right []float64, columns int, weights *[3]float64, _ bool) {
 	a, b, c := weights[0], weights[1], weights[2]
 	for i := range columns {
 		below, carry := a*left[i]+b*centre[i]+c*right[i], 0.0
@@ -24,9 +25,11 @@ func massPortable(dst, left, centre, right []float64, columns int, weights *[3]f
 }
 
 // Recur subtracts 2·last + beforeLast from z.
-func (k Kernels) Recur(z, last, beforeLast []float64) { k.recur(z, last[:len(z)], beforeLast[:len(z)]) }
+func (k Kernels) Recur(z, last, beforeLast []float64) {
+	k.recur(z, last[:len(z)], beforeLast[:len(z)], k.paired)
+}
 
-func recurPortable(z, last, beforeLast []float64) {
+func recurPortable(z, last, beforeLast []float64, _ bool) {
 	for i := range z {
 		z[i] = z[i] - 2*last[i] - beforeLast[i]
 	}
@@ -36,12 +39,13 @@ func recurPortable(z, last, beforeLast []float64) {
 // κ·stiffness, whose entry for corners a and b is at a^b. Corners 0 and 1 are
 // on the left line of nodes, 2 and 3 on the right. The products sum to zero, so
 // only those for corners 1 to 3 are stored, element e's at dst[e·stride].
+// Paired kernels take float64 here too, and store each product twice.
 func (k Kernels) Flux(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64) {
 	w, n := k.Width(), len(kappa)
-	k.flux(dst[:(n/w-1)*stride+3*w], stride, left[:n+w], right[:n+w], kappa, stiffness)
+	k.flux(dst[:(n/w-1)*stride+3*w], stride, left[:n+w], right[:n+w], kappa, stiffness, k.paired)
 }
 
-func fluxPortable(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64) {
+func fluxPortable(dst []float64, stride int, left, right, kappa []float64, stiffness *[4]float64, _ bool) {
 	s := *stiffness
 	for e, scale := range kappa {
 		a, b, c := left[e+1]-left[e], right[e]-left[e], right[e+1]-left[e]
@@ -63,13 +67,13 @@ func (k Kernels) Convolve(dst []float64, dstStride int, left, right []float64, s
 	w := k.Width()
 	reach := (terms-1)*stride + (elements+1)*columns*w
 	k.convolve(dst[:(terms*columns-1)*dstStride+elements*w], dstStride,
-		left[:reach], right[:reach], stride, columns, flux[:3*terms*elements*w], terms, elements)
+		left[:reach], right[:reach], stride, columns, flux[:3*terms*elements*w], terms, elements, k.paired)
 }
 
 // MaxTerms is the most terms that [Kernels.Convolve] takes.
 const MaxTerms = 160
 
-func convolvePortable(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int) {
+func convolvePortable(dst []float64, dstStride int, left, right []float64, stride, columns int, flux []float64, terms, elements int, _ bool) {
 	var space [MaxTerms]triple
 	rises := space[:terms] // last term first
 	for e := range elements {

@@ -42,6 +42,7 @@ func BenchmarkKernels(b *testing.B) {
 		}
 	})
 	speed.Measure(b, "Cuts", 0, f.cuts.factorize)
+	f.Factorize(mass, stiffness)
 	for _, columns := range []int{1, 3, 4} {
 		x := lanes.Make(p.FieldSize(columns))
 		speed.Measure(b, fmt.Sprint("Solve/", columns), 2*sweep*columns, func() { f.Solve(x, columns) })

@@ -1,140 +1,152 @@
 package strips
 
-import (
-	"github.com/rtolab/rtolab/internal/numeric/vec"
-	"github.com/rtolab/rtolab/solvers/internal/lanes"
-)
+import "github.com/rtolab/rtolab/solvers/internal/lanes"
 
-// cuts is the block tridiagonal system on the lines that strips share. Cut k
-// lies between strips k and k + 1.
+// cuts is the block tridiagonal system on the lines that strips share. Cut k is
+// the first line of strip k. With D its diagonal block and C its coupling to the
+// next cut, its factors are
+//
+//	S = D − C·W,   W = (S of the next cut)⁻¹·Cᵀ.
+//
+// Cut 0 is the side of the grid, or the fold of a folded layout. The halves
+// share the fold, so there S and the load are the sums of theirs.
 type cuts struct {
-	blocks  []block
-	size    int // nodes on a cut
-	stride  int // between the rows of every matrix, which end in zeros
-	inverse inverter
-	// A load and a solution, one row a cut. The solution ends with a row of zeros.
+	lanes.Kernels
+	from, to int // the first cut with unknowns, and the last
+	size     int // nodes on a cut
+	stride   int // between the rows of every matrix: size, padded to whole vectors
+	matrices []float64
+	spare    []float64 // one more matrix
+	inverter inverter
+	// Loads and solutions: a row for each column, and MaxColumns rows for each cut.
+	// The solution stays zero where there are no unknowns.
 	z, x []float64
 }
 
-// A block is one cut's part of the system, and of its factors
-//
-//	S = left + right − couplingᵀ·W of the cut before,   W = S⁻¹·coupling.
-type block struct {
-	left, right []float64 // the upper triangles of the two strips' shares
-	coupling    []float64 // to the next cut
-	inverse     []float64 // S⁻¹
-	minusW      []float64
-}
+// Each strip has three matrices. The factors overwrite the system.
+const (
+	onFirst = iota // the upper triangle of its first line's block; then S⁻¹
+	across         // C; then −Wᵀ
+	onLast         // the upper triangle of its last line's block; then −W
+	perStrip
+)
 
-// Rows are padded to a multiple of rowUnit, the narrowest vector.
-const rowUnit = 4
-
-func newCuts(count, size int) cuts {
-	c := cuts{blocks: make([]block, count), size: size, stride: lanes.RoundUp(size, rowUnit)}
-	square := func() []float64 { return lanes.Make(c.rows() * c.stride) }
-	for k := range c.blocks {
-		c.blocks[k] = block{square(), square(), square(), square(), square()}
+func (l *Layout) newCuts() cuts {
+	c := cuts{Kernels: l.Kernels, from: 1, to: (l.NX - 1) / l.Span}
+	if l.folded {
+		c.from = 0
 	}
-	c.inverse = newInverter(size, c.stride)
-	c.z, c.x = lanes.Make(count*c.stride), lanes.Make((count+1)*c.stride)
+	if c.empty() {
+		return c
+	}
+	c.size, c.stride = l.height(), lanes.RoundUp(l.height(), l.Lanes)
+	c.matrices, c.spare = lanes.Make(l.Lanes*perStrip*c.square()), lanes.Make(c.square())
+	c.inverter = newInverter(l.Kernels, c.size, c.stride)
+	c.z, c.x = lanes.Make(l.Lanes*lanes.MaxColumns*c.stride), lanes.Make((l.Lanes+1)*lanes.MaxColumns*c.stride)
 	return c
 }
 
-// rows is size, padded to what matrix products take fastest.
-func (c *cuts) rows() int { return lanes.RoundUp(c.size, sweepRows) }
+func (c *cuts) empty() bool { return c.to < c.from }
 
-func (c *cuts) row(a []float64, i int) []float64 { return a[i*c.stride:][:c.size] }
+func (c *cuts) square() int { return c.size * c.stride }
+
+func (c *cuts) matrix(strip, which int) []float64 {
+	return c.matrices[(strip*perStrip+which)*c.square():][:c.square()]
+}
 
 // condense takes column j of the strips' Schur complements, from the diagonal
 // down. The first line's nodes are numbered before the last's.
-func (c *cuts) condense(j int, first, last side) {
-	for k := range c.blocks {
-		b := &c.blocks[k]
-		if j >= c.size {
-			last.read(c.row(b.left, j-c.size), k, j-c.size)
-			continue
-		}
-		first.read(c.row(b.right, j), k+1, j)
-		if k+1 < len(c.blocks) {
-			last.read(c.row(b.coupling, j), k+1, 0)
-		}
+func (c *cuts) condense(j int, first, last []float64) {
+	node := lanes.Pivots * c.Width()
+	take := func(which, row int, line []float64, from int) {
+		c.Transpose(c.matrices[which*c.square()+row*c.stride+from:], perStrip*c.square(), line[from*node:], node, c.size-from, c.Width())
+	}
+	if j < c.size {
+		take(onFirst, j, first, j)
+		take(across, j, last, 0)
+	} else {
+		take(onLast, j-c.size, last, j-c.size)
 	}
 }
 
-// factorize is block Gaussian elimination from the left.
+// factorize is block Gaussian elimination from the right.
 func (c *cuts) factorize() {
 	n, ld := c.size, c.stride
-	for k := range c.blocks {
-		b := &c.blocks[k]
-		s := b.inverse
-		vec.Axpby(s, 1, b.left, 1, b.right)
-		if k > 0 {
-			// minusW is free until the end of this step.
-			before, transposed := &c.blocks[k-1], b.minusW
-			c.transpose(transposed, before.coupling)
-			for i := 0; i < n; i += sweepRows { // the upper triangle only
-				j := i / rowUnit * rowUnit
-				vec.MulAdd(sweepRows, ld-j, n, 1, transposed[i*ld:], ld, before.minusW[j:], ld, s[i*ld+j:], ld)
+	for k := c.to; k >= c.from; k-- {
+		s := c.matrix(k, onFirst)
+		if k < c.to {
+			coupling, minusW := c.matrix(k, across), c.matrix(k, onLast)
+			c.Transpose(c.spare, ld, coupling, ld, n, n)
+			clear(minusW)
+			c.MulAdd(n, ld, n, -1, c.matrix(k+1, onFirst), ld, c.spare, minusW, ld)
+			for i := 0; i < n; i += block { // the upper triangle only
+				j := i / c.Width() * c.Width()
+				c.MulAdd(min(block, n-i), ld-j, n, 1, coupling[i*ld:], ld, minusW[j:], s[i*ld+j:], ld)
 			}
+			c.Transpose(coupling, ld, minusW, ld, n, n)
+		}
+		if k > 0 {
+			c.Add(s, c.matrix(k-1, onLast))
+		} else {
+			lanes.Merge(s)
 		}
 		c.mirror(s)
-		c.inverse.invert(s)
-		if k+1 < len(c.blocks) {
-			clear(b.minusW)
-			vec.MulAdd(c.rows(), ld, n, -1, s, ld, b.coupling, ld, b.minusW, ld)
-		}
-	}
-}
-
-func (c *cuts) transpose(dst, a []float64) {
-	for i := range c.size {
-		for j, v := range c.row(a, i) {
-			dst[j*c.stride+i] = v
-		}
+		c.inverter.invert(s)
 	}
 }
 
 // mirror copies the upper triangle to the lower.
 func (c *cuts) mirror(a []float64) {
-	for i := range c.size {
-		for j, v := range c.row(a, i)[i:] {
-			a[(i+j)*c.stride+i] = v
-		}
-	}
-}
-
-// solve replaces the condensed load on the sides by the solution, which is zero
-// on the sides that are no cut.
-func (c *cuts) solve(first, last side) {
 	n, ld := c.size, c.stride
-	for k := range c.blocks {
-		z := c.z[k*ld:][:ld]
-		clear(z[n:])
-		for j, i := 0, k; j < n; j, i = j+1, i+first.stride {
-			z[j] = last.data[i] + first.data[i+1]
+	for first := 0; first < n; first += block {
+		end := min(first+block, n)
+		for i := first; i < end; i++ {
+			for j := i + 1; j < end; j++ {
+				a[j*ld+i] = a[i*ld+j]
+			}
 		}
-		if k > 0 {
-			vec.AddRows(z, z, c.blocks[k-1].minusW, ld, c.row(c.z, k-1))
+		if end < n {
+			c.Transpose(a[end*ld+first:], ld, a[first*ld+end:], ld, block, n-end)
 		}
-	}
-	for k := len(c.blocks) - 1; k >= 0; k-- {
-		x := c.x[k*ld:][:ld]
-		clear(x)
-		if k+1 < len(c.blocks) {
-			vec.DotRows(x[:n], c.blocks[k].minusW, ld, c.x[(k+1)*ld:][:ld])
-		}
-		vec.AddRows(x, x, c.blocks[k].inverse, ld, c.row(c.z, k))
-	}
-	for lane := range first.lanes {
-		first.write(lane, c.solution(lane-1))
-		last.write(lane, c.solution(lane))
 	}
 }
 
-// solution returns the solution on cut k, or zeros if there is no such cut.
-func (c *cuts) solution(k int) []float64 {
-	if k < 0 || k > len(c.blocks) {
-		k = len(c.blocks)
+// solve replaces the condensed loads on the strips' first and last lines by the
+// solutions, which are zero on the lines that are no cut.
+func (c *cuts) solve(first, last []float64, columns int) {
+	if c.empty() {
+		clear(first)
+		clear(last)
+		return
 	}
-	return c.row(c.x, k)
+	n, ld, w := c.size, c.stride, c.Width()
+	cut := lanes.MaxColumns * ld
+	addProduct := func(dst, rows, matrix []float64) { c.MulAdd(columns, ld, n, 1, rows, ld, matrix, dst, ld) }
+
+	// Each last line hands its load to the next lane, if there is one.
+	for i := w - 1; i < len(last); i += w {
+		last[i] = 0
+	}
+	c.Add(first[1:], last)
+	for column := range columns {
+		c.Transpose(c.z[column*ld:], cut, first[column*w:], columns*w, n, w)
+	}
+	for k := c.to - 1; k >= c.from; k-- {
+		addProduct(c.z[k*cut:], c.z[(k+1)*cut:], c.matrix(k, onLast))
+	}
+	if c.from == 0 {
+		lanes.Merge(c.z[:columns*ld])
+	}
+	for k := c.from; k <= c.to; k++ {
+		x := c.x[k*cut:][:columns*ld]
+		clear(x)
+		addProduct(x, c.z[k*cut:], c.matrix(k, onFirst))
+		if k > c.from {
+			addProduct(x, c.x[(k-1)*cut:], c.matrix(k-1, across))
+		}
+	}
+	for column := range columns {
+		c.Transpose(first[column*w:], columns*w, c.x[column*ld:], cut, w, n)
+		c.Transpose(last[column*w:], columns*w, c.x[cut+column*ld:], cut, w, n)
+	}
 }

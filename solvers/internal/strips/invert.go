@@ -1,68 +1,48 @@
 package strips
 
-import (
-	"math"
-
-	"github.com/rtolab/rtolab/internal/numeric/vec"
-	"github.com/rtolab/rtolab/solvers/internal/lanes"
-)
-
-// sweepRows is the number of pivots in one step of an inverter.
-const sweepRows = 6
+import "github.com/rtolab/rtolab/solvers/internal/lanes"
 
 // An inverter inverts symmetric positive definite matrices by Gauss-Jordan
-// elimination in blocks. Their rows are padded to a multiple of sweepRows.
+// elimination in blocks. Their rows are padded to whole blocks.
 type inverter struct {
+	lanes.Kernels
 	size, stride int
 	rows         []float64 // the pivots' rows, solved
 	columns      []float64 // the pivots' columns
 }
 
-func newInverter(size, stride int) inverter {
-	return inverter{size, stride, lanes.Make(sweepRows * stride), lanes.Make(lanes.RoundUp(size, sweepRows) * sweepRows)}
+const block = lanes.Block
+
+func newInverter(k lanes.Kernels, size, stride int) inverter {
+	return inverter{k, size, stride, lanes.Make(block * stride), lanes.Make(lanes.RoundUp(size, block) * block)}
 }
 
-// invert overwrites a by its inverse, or by NaNs if a pivot is not positive.
+// invert overwrites a by its inverse, which is not finite if a pivot is not positive.
 func (v *inverter) invert(a []float64) {
-	ld := v.stride
-	for first := 0; first < v.size; first += sweepRows {
-		n, own := min(sweepRows, v.size-first), a[first*ld:][:sweepRows*ld]
+	ld, one := v.stride, v.Round(1)
+	for first := 0; first < v.size; first += block {
+		n := min(block, v.size-first)
+		own := a[first*ld:][:n*ld]
 		// The pivots' columns make way for those of the identity.
 		for i := range v.size {
-			row, saved := a[i*ld+first:][:n], v.columns[i*sweepRows:][:n]
-			for j := range row {
-				saved[j], row[j] = row[j], 0
+			row := (*[block]float64)(a[i*ld+first:])
+			*(*[block]float64)(v.columns[i*block:]), *row = *row, [block]float64{}
+		}
+		for i := range n {
+			own[i*ld+first+i] = one
+		}
+		// The identity also fills up the last block.
+		pivots := (*[block * block]float64)(v.columns[first*block:])
+		for spare := n; spare < block; spare++ {
+			for i := range block {
+				pivots[i*block+spare], pivots[spare*block+i] = 0, 0
 			}
+			pivots[spare*block+spare] = one
 		}
-		for i := range n {
-			own[i*ld+first+i] = 1
-		}
-		pivots := v.columns[first*sweepRows:][:sweepRows*sweepRows]
-		invertSmall(pivots, n)
+		v.Invert(pivots)
 		clear(v.rows)
-		vec.MulAdd(sweepRows, ld, n, 1, pivots, sweepRows, own, ld, v.rows, ld)
-		vec.MulAdd(len(a)/ld, ld, n, -1, v.columns, sweepRows, v.rows, ld, a, ld)
+		v.MulAdd(n, ld, n, 1, pivots[:], block, own, v.rows, ld)
+		v.MulAdd(v.size, ld, n, -1, v.columns, block, v.rows, a, ld)
 		copy(own, v.rows)
-	}
-}
-
-// invertSmall inverts the leading n×n part of a square of sweepRows.
-func invertSmall(a []float64, n int) {
-	for p := range n {
-		pivot := (*[sweepRows]float64)(a[p*sweepRows:])
-		r := 1 / pivot[p]
-		if !(r > 0) {
-			r = math.NaN()
-		}
-		pivot[p] = 1
-		p0, p1, p2, p3, p4, p5 := r*pivot[0], r*pivot[1], r*pivot[2], r*pivot[3], r*pivot[4], r*pivot[5]
-		for i := range n {
-			row := (*[sweepRows]float64)(a[i*sweepRows:])
-			w := row[p]
-			row[p] = 0
-			row[0], row[1], row[2] = row[0]-w*p0, row[1]-w*p1, row[2]-w*p2
-			row[3], row[4], row[5] = row[3]-w*p3, row[4]-w*p4, row[5]-w*p5
-		}
-		*pivot = [sweepRows]float64{p0, p1, p2, p3, p4, p5}
 	}
 }

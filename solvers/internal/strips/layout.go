@@ -24,6 +24,7 @@ type Layout struct {
 	Lanes  int
 
 	margin int // nodes held at zero at each end of a line: 0 or 1
+	folded bool
 }
 
 // NewLayout returns the layout of nx×ny elements.
@@ -37,6 +38,24 @@ func NewLayout(k lanes.Kernels, nx, ny int) Layout {
 func (l Layout) Enclosed() Layout {
 	l.margin = 1
 	return l
+}
+
+// Folded returns a layout in float32 that has twice as many strips. The grid is
+// folded along its middle line, which becomes line 0, and its halves are the two
+// problems of [lanes.Kernels.Paired]. NX then counts the elements of a half. There
+// is no such layout if NX is odd or the kernels cannot be paired.
+func (l Layout) Folded() (_ Layout, ok bool) {
+	folded := NewLayout(l.Paired(), l.NX/2, l.NY)
+	folded.margin, folded.folded = l.margin, true
+	return folded, l.NX%2 == 0 && folded.Depth() == 2
+}
+
+// Fold is what precedes [Layout.Interleave] in a folded layout. It stores the
+// values on the elements in dst, which is half as long.
+func (l *Layout) Fold(dst, src []float64) {
+	for line := range l.NX {
+		lanes.Zip(dst[line*l.NY:][:l.NY], src[(l.NX+line)*l.NY:], src[(l.NX-1-line)*l.NY:])
+	}
 }
 
 // height returns the number of unknowns on a line.
@@ -58,12 +77,22 @@ func (l *Layout) LineSize(columns int) int { return (l.NY + 1) * columns * l.Lan
 func (l *Layout) ElementsSize(lines int) int { return lines * l.NY * l.Lanes }
 
 // A Slot is the place of one of the grid's nodes.
-type Slot struct{ node, lane int }
+type Slot struct {
+	node, lane int
+	Depth      int // in the lane: 1 for the left half of a folded grid
+}
 
 // Slot returns the place of node (i, j).
 func (l *Layout) Slot(i, j int) Slot {
+	depth := 0
+	if l.folded {
+		if i < l.NX {
+			depth = 1
+		}
+		i = max(i-l.NX, l.NX-i)
+	}
 	lane := min(i/l.Span, l.Lanes-1)
-	return Slot{int(l.node(i-lane*l.Span, j)), lane}
+	return Slot{int(l.node(i-lane*l.Span, j)), lane, depth}
 }
 
 // Index returns the index of a slot in a field.
@@ -79,10 +108,12 @@ func (l *Layout) Interleave(dst, src []float64, line int) {
 
 // Deinterleave undoes [Layout.Interleave], for the lines in src.
 func (l *Layout) Deinterleave(dst, src []float64, line int) {
-	for lane := range l.Lanes {
-		to := dst[min((lane*l.Span+line)*l.NY, len(dst)):]
-		for e := range min(len(to), len(src)/l.Lanes) {
-			to[e] = src[e*l.Lanes+lane]
-		}
-	}
+	l.Kernels.Deinterleave(dst[line*l.NY:], src, l.Span*l.NY)
+}
+
+// sides returns the unknowns of a field on the first and the last line.
+func (l *Layout) sides(field []float64, columns int) (first, last []float64) {
+	node := columns * l.Lanes
+	field, size := field[l.margin*node:], l.height()*node
+	return field[:size], field[l.Span*l.LineSize(columns):][:size]
 }
