@@ -23,7 +23,7 @@ const (
 // has had on H = (v, G), as Moré does, so that parameters may differ in scale
 // by many orders.
 type tallModel struct {
-	qr    *tall.QR // ∇H = Q·R
+	qr    *jacobianQR // ∇H = Q·R
 	scale []float64
 	// The SVD R·diag(scale)⁻¹ = U·S·Vᵀ, as S·Uᵀ, Vᵀ and S².
 	left, right, squares []float64
@@ -37,7 +37,7 @@ type tallModel struct {
 
 func newTallModel(n, m int) *tallModel {
 	return &tallModel{
-		qr: tall.NewQR(m, n), scale: make([]float64, n),
+		qr: newJacobianQR(n, m), scale: make([]float64, n),
 		left: make([]float64, n*n), right: make([]float64, n*n), squares: make([]float64, n), effects: make([]float64, n),
 		posed: make([]float64, n), c: make([]float64, n), head: make([]float64, n), bottom: make([]float64, m),
 	}
@@ -50,7 +50,7 @@ func (t *tallModel) reset() {
 }
 
 func (t *tallModel) update(e *Evaluator, _ []float64) error {
-	if err := e.Jacobian(t.qr.A); err != nil {
+	if err := t.qr.fill(e); err != nil {
 		return err
 	}
 	t.qr.Factor(1)

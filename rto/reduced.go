@@ -52,6 +52,11 @@ const (
 	maxBlocks  = 8
 )
 
+// blockHeight returns how many of count products, each m long, to take at a time.
+func blockHeight(count, m int) int {
+	return min(count, max(smallImage/m, (count+maxBlocks-1)/maxBlocks))
+}
+
 func newReduced(p *Problem, s *Subspace) *reduced {
 	n, m := p.Dims()
 	r := s.Rank()
@@ -66,7 +71,7 @@ func newReduced(p *Problem, s *Subspace) *reduced {
 		sys.shrink[i] = 1 / math.Hypot(1, lambda)
 		p.prior.Color(sys.x[i*n:(i+1)*n], s.Phi[i])
 	}
-	height := min(r, max(smallImage/m, (r+maxBlocks-1)/maxBlocks))
+	height := blockHeight(r, m)
 	image := make([]float64, height*m)
 	for first := 0; first < r; first += height {
 		k := min(height, r-first)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/rtolab/rtolab/internal/numeric/samplertest"
@@ -57,7 +58,7 @@ func tile(x []float64, period int) []float64 {
 }
 
 // To repeat each observation c times with √c times the noise changes no proposal.
-// With enough copies, the proposer takes its directions in blocks and shares Ψ.
+// With enough copies, ∇G and ∇F·X are taken in blocks, and Ψ is never copied.
 func TestManyRowsGiveTheSameProposalsInLittleMemory(t *testing.T) {
 	const n, copies = 23, 9001
 	r := rand.New(rand.NewPCG(1, 2))
@@ -89,15 +90,18 @@ func TestManyRowsGiveTheSameProposalsInLittleMemory(t *testing.T) {
 		return samplertest.Must(rto.NewProblem(repeated{small, len(y)}, prior.Standard(n), noise, y))(t)
 	}
 	few, many := pose(1), pose(copies)
-	mode := &rto.Mode{V: make([]float64, n)} // any point of linearization will do
-	subspace := samplertest.Must(rto.NewSubspace(many, mode))(t)
+	mode := samplertest.Must(rto.FindMode(t.Context(), few, rto.ModeOptions{}))(t)
+	start := rto.ModeOptions{Start: slices.Clone(mode.U)}
+	start.Start[0] += 0.01
+	near(t, "mode", samplertest.Must(rto.FindMode(t.Context(), many, start))(t).U, mode.U, 1e-5)
 
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
+	subspace := samplertest.Must(rto.NewSubspace(many, mode))(t)
 	blocked := samplertest.Must(rto.NewProposer(many, mode, subspace, rto.ProposerOptions{}))(t)
 	runtime.ReadMemStats(&after)
-	if used, jacobian := after.TotalAlloc-before.TotalAlloc, uint64(8*n*n*copies); used > jacobian*3/2 {
-		t.Errorf("the proposer takes %d bytes, where Ψ and ∇F·X take %d each", used, jacobian)
+	if used, jacobian := after.TotalAlloc-before.TotalAlloc, uint64(8*n*n*copies); used > jacobian*5/2 {
+		t.Errorf("the SVD and the proposer take %d bytes, where ∇G, Ψ and ∇F·X take %d each", used, jacobian)
 	}
 
 	whole := newProposer(t, &samplertest.Case{Problem: few, Mode: mode}, rto.ProposerOptions{})

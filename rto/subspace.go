@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtolab/rtolab/internal/numeric/random"
-	"github.com/rtolab/rtolab/internal/numeric/tall"
 )
 
 var errSVD = errors.New("the SVD of the Jacobian did not converge")
@@ -57,7 +56,7 @@ func NewSubspace(p *Problem, mode *Mode) (*Subspace, error) {
 }
 
 // manyRows is where the SVD of ∇G starts from its QR factorization. That holds
-// two copies of ∇G where gonum's SVD holds five, and works in the cache.
+// one copy of a large ∇G where gonum's SVD holds five, and works in the cache.
 const manyRows = 1000
 
 func directSVD(e *Evaluator) (*Subspace, error) {
@@ -70,8 +69,8 @@ func directSVD(e *Evaluator) (*Subspace, error) {
 
 func tallSVD(e *Evaluator) (*Subspace, error) {
 	n, m := e.problem.Dims()
-	qr, r := tall.NewQR(m, n), mat.NewDense(n, n, nil)
-	if err := e.Jacobian(qr.A); err != nil {
+	qr, r := newJacobianQR(n, m), mat.NewDense(n, n, nil)
+	if err := qr.fill(e); err != nil {
 		return nil, err
 	}
 	qr.Factor(0)
@@ -82,9 +81,7 @@ func tallSVD(e *Evaluator) (*Subspace, error) {
 	if err != nil {
 		return nil, err
 	}
-	psi := rows(n, m)
-	qr.ApplyAll(s.Psi, psi)
-	s.Psi = psi
+	s.Psi = qr.Expand(s.Psi)
 	return s, nil
 }
 

@@ -8,6 +8,7 @@ package tall
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -29,6 +30,8 @@ type QR struct {
 	// A is for the caller to fill. Factor overwrites each block of its rows with
 	// the bottoms of the block's reflectors, one after another.
 	A *mat.Dense
+	// columns hold A if that is nil. A reflector then overwrites its own column.
+	columns [][]float64
 
 	m, n    int
 	r       []float64 // column major
@@ -38,8 +41,21 @@ type QR struct {
 
 // NewQR returns storage for an m×n matrix.
 func NewQR(m, n int) *QR {
+	f := newQR(m, n)
+	f.A = mat.NewDense(m, n, nil)
+	return f
+}
+
+// NewColumnQR works in the given columns, which are for the caller to fill.
+func NewColumnQR(columns [][]float64) *QR {
+	f := newQR(len(columns[0]), len(columns))
+	f.columns = columns
+	return f
+}
+
+func newQR(m, n int) *QR {
 	return &QR{
-		A: mat.NewDense(m, n, nil), m: m, n: n, r: make([]float64, n*n),
+		m: m, n: n, r: make([]float64, n*n),
 		taus: make([]float64, n*((m+blockRows-1)/blockRows)), scratch: make([]float64, n*min(m, blockRows)),
 	}
 }
@@ -47,10 +63,18 @@ func NewQR(m, n int) *QR {
 // Column returns column j of R.
 func (f *QR) Column(j int) []float64 { return f.r[j*f.n:][:f.n] }
 
-// block returns the storage of the block that starts at the given row.
+// block returns the reflectors of the block that starts at the given row: their
+// own storage in A, or a copy of it from the columns.
 func (f *QR) block(first int) (entries, taus []float64, size int) {
 	size = min(blockRows, f.m-first)
-	return f.A.RawMatrix().Data[first*f.n:][:size*f.n], f.taus[first/blockRows*f.n:][:f.n], size
+	taus = f.taus[first/blockRows*f.n:][:f.n]
+	if f.A != nil {
+		return f.A.RawMatrix().Data[first*f.n:][:size*f.n], taus, size
+	}
+	for j, column := range f.columns {
+		copy(f.scratch[j*size:], column[first:][:size])
+	}
+	return f.scratch, taus, size
 }
 
 // Factor factors (c·I; A).
@@ -61,11 +85,8 @@ func (f *QR) Factor(c float64) {
 	}
 	for first := 0; first < f.m; first += blockRows {
 		entries, taus, size := f.block(first)
-		copy(f.scratch, entries)
-		for j := range f.n {
-			for i := range size {
-				entries[j*size+i] = f.scratch[i*f.n+j]
-			}
+		if f.A != nil {
+			f.transpose(entries, size)
 		}
 		for j := range f.n {
 			w := entries[j*size:][:size]
@@ -73,6 +94,19 @@ func (f *QR) Factor(c float64) {
 			for k := j + 1; k < f.n; k++ {
 				reflect(taus[j], w, &f.Column(k)[j], entries[k*size:][:size])
 			}
+		}
+		for j, column := range f.columns {
+			copy(column[first:], entries[j*size:][:size])
+		}
+	}
+}
+
+// transpose turns a block of rows into its columns, one after another.
+func (f *QR) transpose(entries []float64, size int) {
+	copy(f.scratch, entries)
+	for j := range f.n {
+		for i := range size {
+			entries[j*size+i] = f.scratch[i*f.n+j]
 		}
 	}
 }
@@ -108,17 +142,38 @@ func (f *QR) ApplyTranspose(top, bottom []float64) {
 }
 
 // Apply replaces (top; bottom) by Q times it.
-func (f *QR) Apply(top, bottom []float64) { f.ApplyAll([][]float64{top}, [][]float64{bottom}) }
+func (f *QR) Apply(top, bottom []float64) {
+	for first := f.lastBlock(); first >= 0; first -= blockRows {
+		entries, taus, size := f.block(first)
+		applyBlock(entries, taus, top, bottom[first:][:size])
+	}
+}
 
-// ApplyAll is Apply for many vectors, in one pass over the reflectors.
-func (f *QR) ApplyAll(tops, bottoms [][]float64) {
-	for first := (f.m - 1) / blockRows * blockRows; first >= 0; first -= blockRows {
+// Expand returns the bottoms of Q·(top; 0) for n tops, which it overwrites. A QR
+// that works in columns returns those, and is then no longer a factorization.
+func (f *QR) Expand(tops [][]float64) (bottoms [][]float64) {
+	bottoms = f.columns
+	if bottoms == nil {
+		bottoms = slices.Collect(slices.Chunk(make([]float64, f.n*f.m), f.m))
+	}
+	for first := f.lastBlock(); first >= 0; first -= blockRows {
 		entries, taus, size := f.block(first)
 		for i, top := range tops {
-			for j := f.n - 1; j >= 0; j-- {
-				reflect(taus[j], entries[j*size:][:size], &top[j], bottoms[i][first:][:size])
-			}
+			bottom := bottoms[i][first:][:size]
+			clear(bottom)
+			applyBlock(entries, taus, top, bottom)
 		}
+	}
+	return bottoms
+}
+
+func (f *QR) lastBlock() (first int) { return (f.m - 1) / blockRows * blockRows }
+
+// applyBlock applies a block's reflectors, the last one first.
+func applyBlock(entries, taus, top, bottom []float64) {
+	size := len(bottom)
+	for j := len(taus) - 1; j >= 0; j-- {
+		reflect(taus[j], entries[j*size:][:size], &top[j], bottom)
 	}
 }
 
