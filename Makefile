@@ -6,24 +6,27 @@ BUILD    = CGO_ENABLED=0 $(GO) build -ldflags '-X github.com/rtolab/rtolab.versi
 
 LINT_VERSION = v2.15.0
 LINT         = $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)/golangci-lint
-MODULES      = . examples/pendulum tools
+MODULES      = . examples/pendulum examples/membrane tools
 TAGS         = browser,interop
 PLATFORMS    = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
 PAPER   = $(patsubst %,experiments/%.toml,geometry dimension_sweep noise_sweep rto_vs_pcn heat_truncation heat_pcn samplers)
-STUDIES = experiments/heat_printed_prior.toml experiments/heat_refinement.toml
+STUDIES = experiments/which_sampler.toml experiments/heat_printed_prior.toml experiments/heat_refinement.toml
 CHECKS  = $(patsubst %,experiments/%.toml,geometry dimension_sweep noise_sweep samplers) $(wildcard experiments/checks/*.toml)
+
+SCRATCH = scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT
 
 export CGO_ENABLED = 0
 
-.PHONY: paper studies build test check check-paper test-mutation test-interop test-browser test-slurm \
-	bench bench-scale lint cross install dist clean
+.PHONY: paper studies build test check check-paper check-api test-mutation test-interop test-browser test-slurm \
+	test-arm64 test-windows bench bench-scale bench-peers lint cross install dist clean
 
-# Every table and figure of the paper. FLAGS go to rtolab, as in FLAGS='--jobs 8'.
+# Every table and figure of the paper. It leaves a cache of 2 GB, and rewrites the
+# tracked files that show timings. FLAGS go to rtolab, as in FLAGS='--jobs 8'.
 paper: build
 	bin/rtolab run $(PAPER) $(FLAGS)
 
-# The further studies of the heat problem.
+# The comparison of the samplers, and two more studies of the heat problem.
 studies: build
 	for file in $(STUDIES); do bin/rtolab check $$file $(FLAGS) || exit; done
 
@@ -33,15 +36,18 @@ build:
 test:
 	$(GO) test ./...
 	$(GO) test -C examples/pendulum ./...
+	$(GO) test -C examples/membrane ./...
 
 # The expectations of the quicker experiments, from an empty cache.
 check: build
-	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
-		bin/rtolab check $(CHECKS) --out "$$scratch" --cache "$$scratch/cache"
+	$(SCRATCH) && bin/rtolab check $(CHECKS) --out "$$scratch" --cache "$$scratch/cache"
 
 # The expectations of the whole paper, on the results of `make paper`.
 check-paper: build
 	bin/rtolab check $(PAPER) $(FLAGS)
+
+check-api:
+	scripts/check-api
 
 # That `make check` fails when the weight formula is broken.
 test-mutation:
@@ -58,6 +64,19 @@ test-browser: build
 # Needs root and Debian; it installs Slurm.
 test-slurm:
 	scripts/test-slurm
+
+# The reference check of the elliptic problem, with the builds for other systems.
+QUICK = check experiments/checks/elliptic_reference.toml --set sampler.kind=rto --out "$$scratch" --cache "$$scratch/cache"
+
+# Needs qemu-user.
+test-arm64:
+	GOOS=linux GOARCH=arm64 $(BUILD) -o bin/rtolab-arm64 ./cmd/rtolab
+	$(SCRATCH) && qemu-aarch64 bin/rtolab-arm64 $(QUICK)
+
+# Needs Wine.
+test-windows:
+	GOOS=windows GOARCH=amd64 $(BUILD) -o bin/rtolab.exe ./cmd/rtolab
+	$(SCRATCH) && WINEDEBUG=-all wine bin/rtolab.exe $(QUICK)
 
 BENCH = $(GO) test -run '^$$' -cpu 1 -benchtime 0.5s
 DRAWS = -bench 'BenchmarkEllipticDraw|BenchmarkDraw$$|BenchmarkStep' ./rto ./rto/pcn ./solvers/heat
@@ -81,7 +100,7 @@ $(LINT):
 
 # The portable kernels, and the code for other systems.
 cross:
-	$(GO) test -tags purego ./internal/numeric/vec/... ./internal/numeric/random ./solvers/elliptic ./solvers/heat/... ./rto
+	$(GO) test -tags purego ./internal/numeric/vec/... ./internal/numeric/random ./solvers/elliptic ./solvers/heat/... ./solvers/internal/... ./rto
 	GOOS=darwin GOARCH=arm64 $(GO) build -o /dev/null ./cmd/rtolab
 	GOOS=windows GOARCH=amd64 $(GO) build -o /dev/null ./cmd/rtolab
 

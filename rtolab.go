@@ -26,7 +26,7 @@ import (
 //go:embed go.mod *.go internal pipeline rto solvers stages
 var source embed.FS
 
-//go:embed experiments/*.toml templates
+//go:embed experiments/*.toml experiments/*.csv templates
 var templates embed.FS
 
 // version is set by the linker in a release.

@@ -79,7 +79,7 @@ func TestBadInputIsRefusedWithItsPlaceAndARemedy(t *testing.T) {
 
 func TestEveryShippedExperimentLoadsWithoutNotes(t *testing.T) {
 	l := stagetest.New(t)
-	for _, pattern := range []string{"experiments", "experiments/checks", "templates", "examples/umbridge"} {
+	for _, pattern := range []string{"experiments", "experiments/checks", "templates", "examples/umbridge", "testdata/released/acb72df"} {
 		paths, _ := filepath.Glob(filepath.Join(stagetest.Root(), pattern, "*.toml"))
 		if len(paths) == 0 {
 			t.Error("nothing in", pattern)
