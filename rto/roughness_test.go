@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/rtolab/rtolab/internal/numeric/calls"
@@ -267,3 +268,20 @@ func TestAModelsErrorEndsTheMeasurement(t *testing.T) {
 type broken struct{ rto.Model }
 
 func (broken) Evaluate(_, _ []float64) error { return errors.ErrUnsupported }
+
+func TestSecondDerivativesOfANoisyModel(t *testing.T) {
+	s := simulations()["bounds"]
+	product := func(model rto.Model) []float64 {
+		p := must(s.pose(model))
+		_, m := p.Dims()
+		e, dst := p.NewEvaluator(), make([]float64, 3)
+		if err := errors.Join(e.Evaluate([]float64{0.5, 0.2, -0.5}), e.ApplyHessian(dst, slices.Repeat([]float64{1}, m), []float64{0.3, 1, -1})); err != nil {
+			t.Fatal(err)
+		}
+		return dst
+	}
+	model := &spoilt{Model: s.model, spoil: sixDigits}
+	want := product(s.model)
+	got := product(must(rto.FindRoughness(t.Context(), model, s.pose, rto.RoughnessOptions{})).Fit(model))
+	near(t, "the product", got, want, 0.02*floats.Norm(want, 2))
+}
