@@ -17,8 +17,9 @@ type Point struct {
 // Each key of [sweep] is a dotted setting with a list of values, one value, or
 // a range { from, to, points or step, scale = "linear" or "log" }. Several keys
 // give their product, the first slowest; zip = ["a", "b"], or a list of such
-// lists, makes keys move together. Several [[sweep]] tables give their union.
-// A point that repeats an earlier one is dropped.
+// lists, makes keys move together. So does a design { kind, points, seed }, for
+// all ranges that have neither points nor step. Several [[sweep]] tables give
+// their union. A point that repeats an earlier one is dropped.
 //
 // More than limit points, repeats included, are refused before any is built.
 func Expand(root *Table, limit int) (keys []string, points []Point, err error) {

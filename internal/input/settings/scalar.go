@@ -66,6 +66,8 @@ func (v Value) decodeInteger(dst reflect.Value, tag reflect.StructTag) error {
 		n = int64(x)
 	}
 	switch {
+	case x != math.Trunc(x) && v.designed:
+		return v.Errorf("must be a whole number; add whole = true to its range")
 	case x != math.Trunc(x):
 		return v.mismatch("a whole number")
 	case dst.CanUint() && x < 0:

@@ -75,7 +75,7 @@ func rangeOf(table *Table) (series, error) {
 func (r numberRange) check(table *Table) error {
 	switch hasStep := table.Has("step"); {
 	case !table.Has("from") || !table.Has("to") || hasStep == table.Has("points"):
-		return table.Errorf("", "a range needs from, to, and either points or step, as in { from = 1, to = 10, points = 4 }")
+		return table.Errorf("", "a range needs from, to, and either points or step, as in { from = 1, to = 10, points = 4 }, unless the sweep has a design")
 	case r.Scale == "log" && hasStep:
 		return table.Errorf("step", "is for linear ranges; give a log range its number of points")
 	case r.Scale == "log" && (r.From <= 0 || r.To <= 0):

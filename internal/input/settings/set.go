@@ -109,6 +109,10 @@ func (s *sweep) setAxis(parts []string, v Value) error {
 		s.zip = v
 		return nil
 	}
+	if key[0] == designKey {
+		s.setDesign(key[1:], v)
+		return nil
+	}
 	// sweep.noise.sigma.points=3 edits a range.
 	if i := s.index(strings.Join(key[:last], ".")); i >= 0 {
 		if table, ok := s.axes[i].spec.data.(entries); ok {
@@ -155,6 +159,11 @@ func (s *sweep) pin(key []string, v Value) error {
 const maxPinnedRows = 1_000_000
 
 func (s *sweep) pinAxis(pinned int, v Value) error {
+	if s.designs(pinned) {
+		// The key keeps its coordinate of the design, so the others keep their values.
+		s.axes[pinned].spec = Value{data: entries{{"from", v}, {"to", v}}, at: v.at}
+		return nil
+	}
 	groups, err := s.groups()
 	if err != nil {
 		return err

@@ -3,21 +3,21 @@ package settings
 import (
 	"slices"
 	"strings"
-
-	"github.com/rtolab/rtolab/internal/input/suggest"
 )
 
 const (
-	sweepKey = "sweep"
-	zipKey   = "zip"
-	maxAxes  = 100 // swept keys in one sweep
+	sweepKey  = "sweep"
+	zipKey    = "zip"
+	designKey = "design"
+	maxAxes   = 100 // swept keys in one sweep
 )
 
 // A sweep is one [sweep] table, with its keys in dotted form.
 type sweep struct {
-	at   origin
-	axes []axis
-	zip  Value
+	at     origin
+	axes   []axis
+	zip    Value
+	design Value
 }
 
 // An axis is a swept key with its list, range or single value.
@@ -67,6 +67,8 @@ func (s *sweep) addAxes(prefix []string, table entries) error {
 		switch {
 		case a.name() == zipKey:
 			s.zip = a.spec
+		case a.key[0] == designKey:
+			s.setDesign(a.key[1:], a.spec)
 		case len(a.key) > maxDepth || slices.Contains(a.key, ""):
 			return a.spec.Errorf(`this is not the name of a setting, such as "noise.sigma"`)
 		case isTable && len(inner) > 0 && !isRange(inner):
@@ -110,82 +112,8 @@ func (s *sweep) value() Value {
 	if !s.zip.IsZero() {
 		table = append(table, Setting{zipKey, s.zip})
 	}
+	if !s.design.IsZero() {
+		table = append(table, Setting{designKey, s.design})
+	}
 	return Value{data: table, at: s.at}
-}
-
-// groups returns the indices of the axes that move together, ordered by the
-// first axis of each group. An axis that is not zipped is a group of one.
-func (s *sweep) groups() ([][]int, error) {
-	var zips []Value
-	if !s.zip.IsZero() {
-		if zips = s.zip.elements(); !slices.ContainsFunc(zips, Value.isList) {
-			zips = []Value{s.zip}
-		}
-	}
-	var groups [][]int
-	zipped := make([]bool, len(s.axes))
-	for _, zip := range zips {
-		var group []int
-		for _, member := range zip.elements() {
-			i, err := s.zipMember(member)
-			if err != nil {
-				return nil, err
-			}
-			if zipped[i] {
-				return nil, member.Errorf("%s is zipped twice; name it once", member)
-			}
-			zipped[i], group = true, append(group, i)
-		}
-		if len(group) < 2 {
-			return nil, zip.Errorf(`name at least two keys that move together, as in zip = ["a", "b"]`)
-		}
-		slices.Sort(group)
-		groups = append(groups, group)
-	}
-	for i := range s.axes {
-		if !zipped[i] {
-			groups = append(groups, []int{i})
-		}
-	}
-	slices.SortFunc(groups, func(a, b []int) int { return a[0] - b[0] })
-	return groups, nil
-}
-
-func (s *sweep) zipMember(member Value) (int, error) {
-	name, ok := member.Text()
-	if !ok {
-		return 0, member.mismatch(`a list of swept keys, such as ["a", "b"]`)
-	}
-	if i := s.index(name); i >= 0 {
-		return i, nil
-	}
-	var names []string
-	for _, a := range s.axes {
-		names = append(names, a.name())
-	}
-	if nearest, ok := suggest.Nearest(name, names); ok {
-		return 0, member.Errorf("%s is not a key of this sweep; did you mean %q?", quote(name), nearest)
-	}
-	return 0, member.Errorf("%s is not a key of this sweep; give it values there, or remove it from zip", quote(name))
-}
-
-// series returns the values of each axis of a group, which must be equally many.
-func (s *sweep) series(group []int) ([]series, error) {
-	all := make([]series, len(group))
-	for j, i := range group {
-		var err error
-		if all[j], err = seriesOf(s.axes[i].spec); err != nil {
-			return nil, err
-		}
-		if all[j].count != all[0].count {
-			first, other := s.axes[group[0]], s.axes[i]
-			blamed := other.spec
-			if first.spec.at.commandLine {
-				blamed = first.spec
-			}
-			return nil, blamed.Errorf("zipped keys need equally many values, but %s has %d and %s has %d",
-				first.name(), all[0].count, other.name(), all[j].count)
-		}
-	}
-	return all, nil
 }

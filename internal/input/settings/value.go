@@ -18,6 +18,8 @@ type Value struct {
 	// typed is the argument's text for an unquoted value from the command line,
 	// so that --set version=1.10 can still be the text "1.10".
 	typed string
+	// designed says that a sweep's design chose this number.
+	designed bool
 }
 
 // Number returns the value if it is an integer or a float.
