@@ -19,6 +19,9 @@ type Proposal struct {
 	// LogWeight is log(target/proposal density) up to a constant, and −Inf
 	// unless the Status is Converged.
 	LogWeight float64
+	// LogDensity is −½‖v‖² − ½‖G‖², less the log of each observation's noise level
+	// where that is unknown. It holds only if the Status is Converged.
+	LogDensity float64
 	// Reversed reports that the determinant of the sampler's map has the other
 	// sign than at the MAP point: the map is not invertible, and the weights
 	// are not exact.

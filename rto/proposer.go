@@ -9,6 +9,7 @@ import (
 	"github.com/rtolab/rtolab/internal/numeric/length"
 	"github.com/rtolab/rtolab/internal/numeric/newton"
 	"github.com/rtolab/rtolab/internal/numeric/random"
+	"github.com/rtolab/rtolab/internal/numeric/vec"
 )
 
 // ProposerOptions steers the solve of each proposal. The zero value is a good
@@ -110,6 +111,7 @@ func (s *Proposer) solve(u, f, xi []float64) (Proposal, error) {
 	sys := s.system
 	sys.e.Counts = Counts{}
 	sys.begin(xi)
+	beyond := vec.Dot(xi, xi) - vec.Dot(sys.baseR, sys.baseR) // ‖v‖² − ‖v_r‖²
 	// Start where the linearized model has its root, unless a pilot knows better.
 	for i, shrink := range sys.shrink {
 		s.vr[i] = s.modeR[i] + shrink*(sys.xiR[i]-s.modeTheta[i])
@@ -127,6 +129,7 @@ func (s *Proposer) solve(u, f, xi []float64) (Proposal, error) {
 	clear(f)
 	if proposal.Status == Converged {
 		proposal.LogWeight = s.logWeight(root.LogDet)
+		proposal.LogDensity = -(beyond + vec.Dot(s.vr, s.vr) + vec.Dot(sys.e.G, sys.e.G)) / 2
 		copy(f, sys.e.F)
 	}
 	return proposal, err

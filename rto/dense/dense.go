@@ -84,6 +84,7 @@ func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal,
 	clear(f)
 	if proposal.Status == rto.Converged {
 		proposal.LogWeight, proposal.Reversed = sys.logWeight(root.LogDet), root.Negative != s.modeNegative
+		proposal.LogDensity = -vec.Dot(sys.h, sys.h) / 2
 		copy(f, sys.e.F)
 	}
 	copy(u, sys.e.U)

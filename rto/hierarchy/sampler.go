@@ -185,5 +185,8 @@ func (s *Sampler) solve(mode *modeSampler) (rto.Proposal, error) {
 		noise.whiten(g)
 	}
 	proposal.LogWeight = -root.LogDet - (vec.Dot(mode.reached, mode.reached)-vec.Dot(mode.theta, mode.theta))/2 - noise.logLevels
+	// z is ξ, but with c in place of its coordinates ξ_r.
+	beyond := vec.Dot(s.xi, s.xi) - vec.Dot(mode.xiR, mode.xiR)
+	proposal.LogDensity = -(beyond+vec.Dot(mode.reached, mode.reached))/2 - noise.logLevels
 	return proposal, nil
 }

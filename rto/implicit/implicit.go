@@ -98,6 +98,7 @@ func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal,
 	copy(u, s.e.U)
 	clear(f)
 	if proposal.Status == rto.Converged {
+		proposal.LogDensity = -(vec.Dot(s.v, s.v) + vec.Dot(s.e.G, s.e.G)) / 2
 		copy(f, s.e.F)
 	}
 	return proposal, err

@@ -136,6 +136,9 @@ func (c *Chain) Steps() int { return c.steps }
 // must not change them, and the next step may.
 func (c *Chain) Position() []float64 { return c.at.v }
 
+// LogDensity returns −½‖v‖² less the target's potential, after the last step.
+func (c *Chain) LogDensity() float64 { return -c.at.potential }
+
 // Step takes the next step. Its random numbers depend only on the seed and on
 // [Chain.Steps]. After an error the chain is as it was, and can go on. Only a step
 // that ends a window of warm-up allocates.

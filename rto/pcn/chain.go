@@ -130,6 +130,14 @@ func (c *Chain) propose(ctx context.Context, seed uint64, index int) (misfit flo
 // State returns a copy of the parameters where the chain stands.
 func (c *Chain) State() []float64 { return slices.Clone(c.u) }
 
+// LogDensity returns −½‖v‖² − ½‖G‖² where the chain stands.
+func (c *Chain) LogDensity() float64 {
+	// Between steps, both vectors are free.
+	vec.Axpby(c.innovation, 1, c.u, -1, c.prior.Mean())
+	c.prior.Whiten(c.xi, c.innovation)
+	return -vec.Dot(c.xi, c.xi)/2 - c.misfit
+}
+
 // Counts returns the work done since [New], its one evaluation included.
 func (c *Chain) Counts() rto.Counts { return c.model.Counts }
 

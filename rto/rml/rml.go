@@ -113,6 +113,7 @@ func (s *Sampler) Propose(u, f []float64, seed uint64, index int) (rto.Proposal,
 	clear(f)
 	if proposal.Status == rto.Converged {
 		proposal.LogWeight, proposal.Reversed = s.logWeight(root.LogDet), root.Negative
+		proposal.LogDensity = -vec.Dot(sys.h, sys.h) / 2
 		copy(f, sys.e.F)
 	}
 	copy(u, sys.e.U)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/rtolab/rtolab/internal/numeric/cputime"
@@ -135,8 +136,11 @@ func (b *batch) drawGroup(i int) error {
 }
 
 func row(index int, p rto.Proposal) stored.Proposal {
+	if p.Status != rto.Converged {
+		p.LogDensity = math.Inf(-1)
+	}
 	return stored.Proposal{
 		Draw: index, Status: p.Status.String(), LogWeight: p.LogWeight, Reversed: p.Reversed, Residual: p.Residual,
-		Iterations: p.Iterations, ForwardEvals: p.Forward, JacobianProducts: p.Products, Mode: p.Component,
+		Iterations: p.Iterations, ForwardEvals: p.Forward, JacobianProducts: p.Products, Mode: p.Component, LogDensity: p.LogDensity,
 	}
 }

@@ -23,7 +23,7 @@ type group struct {
 // newGroup returns the group of a stored draw. Its moments go to the given storage,
 // which is zero.
 func newGroup(draw, size int, mean, variance []float64) *group {
-	return &group{size, stored.Proposal{Draw: draw, Status: rto.Stalled.String(), LogWeight: math.Inf(-1)}, mean, variance}
+	return &group{size, row(draw, rto.Proposal{Status: rto.Stalled, LogWeight: math.Inf(-1)}), mean, variance}
 }
 
 // add takes in a proposal with the reported values x, and reports whether it is now

@@ -101,6 +101,9 @@ func (t *Mode) Run(ctx context.Context, w *pipeline.Work) error {
 	for k, peak := range search.Peaks {
 		rows[k] = stored.NewMode(peak, make([]float64, p.Reported))
 		p.Report(rows[k].Quantity, peak.Mode.U)
+		if rows[k].LogDensity, err = p.LogDensity(peak.Mode); err != nil {
+			return err
+		}
 	}
 	outcome := stored.Search{Starts: search.Starts, Spared: t.Sparing && search.Starts == 1, Incomplete: search.Incomplete}
 	if p.Hierarchy == nil {

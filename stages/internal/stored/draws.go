@@ -51,7 +51,8 @@ type Proposal struct {
 	Iterations       int     `arrow:"iterations"`
 	ForwardEvals     int     `arrow:"forward_evals"`
 	JacobianProducts int     `arrow:"jacobian_products"`
-	Mode             int     `arrow:"mode,optional"` // the one that proposed it
+	Mode             int     `arrow:"mode,optional"`   // the one that proposed it
+	LogDensity       float64 `arrow:"log_density,nan"` // as in [rto.Proposal]
 }
 
 // Failed reports whether the solve went wrong. A proposal that another mode owns
@@ -83,6 +84,8 @@ type Tally struct {
 	ForwardEvals     int     `arrow:"forward_evals"`
 	JacobianProducts int     `arrow:"jacobian_products"`
 	StepSize         float64 `arrow:"step_size"`
+	Depth            int     `arrow:"depth,optional"`  // the doublings of the last trajectory
+	LogDensity       float64 `arrow:"log_density,nan"` // at the last state, as in [rto.Proposal]
 }
 
 // A Note is a sentence for the user.

@@ -42,7 +42,8 @@ type Mode struct {
 	Status     string    `arrow:"status"`
 	Distance   float64   `arrow:"distance"`
 	Iterations int       `arrow:"iterations"`
-	Hits       int       `arrow:"hits,optional"` // the starts that led here
+	Hits       int       `arrow:"hits,optional"`   // the starts that led here
+	LogDensity float64   `arrow:"log_density,nan"` // as in [rto.Proposal]
 	// The Laplace approximation, with its directions end to end. A lone mode has none.
 	LogMass    float64   `arrow:"log_mass,optional"`
 	Precisions []float64 `arrow:"precisions,optional"`

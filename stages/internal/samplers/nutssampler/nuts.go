@@ -97,6 +97,7 @@ func (c *chain) Advance(ctx context.Context, first, count int, visit func([]floa
 			visit(c.u, 1)
 		}
 	}
+	tally.LogDensity = c.LogDensity()
 	return tally, nil
 }
 
@@ -106,7 +107,7 @@ func record(tally *stored.Tally, t nuts.Transition) {
 	tally.Moved = tally.Moved || t.Moved
 	tally.ForwardEvals += t.Gradients
 	tally.JacobianProducts += t.Gradients
-	tally.StepSize = t.StepSize
+	tally.StepSize, tally.Depth = t.StepSize, t.Depth
 	switch {
 	case t.Warmup: // It tries steps that are too long or too short on purpose.
 	case t.Undefined:

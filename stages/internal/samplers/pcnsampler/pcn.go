@@ -86,6 +86,6 @@ func (c *chain) Advance(ctx context.Context, first, count int, visit func([]floa
 	accepted, err := c.Chain.Advance(ctx, c.seed, first, count, visit)
 	return stored.Tally{
 		Steps: count, Accepted: float64(accepted), Moved: accepted > 0,
-		Undefined: c.Undefined() - undefined, ForwardEvals: count, StepSize: c.step,
+		Undefined: c.Undefined() - undefined, ForwardEvals: count, StepSize: c.step, LogDensity: c.LogDensity(),
 	}, err
 }
