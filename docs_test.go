@@ -13,7 +13,7 @@ var codeBlock = regexp.MustCompile("(?s)(?:<!-- (file|append) (\\S+) -->\n)?```(
 // The pages are followed from top to bottom: a block under a "file" or "append"
 // comment is written, and each rtolab command in a shell block must succeed.
 func TestTheExamplesInTheDocsRun(t *testing.T) {
-	for _, page := range []string{"tutorial.md", "experiments.md"} {
+	for _, page := range []string{"tutorial.md", "experiments.md", "sweeps.md", "export.md"} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			dir, commands := t.TempDir(), 0

@@ -36,15 +36,28 @@ func (r *Results) Entries() []pipeline.Key { return r.manifest.Entries }
 // ExportOptions steers [Results.Export].
 type ExportOptions struct {
 	Stan  bool   // CSV files as CmdStan writes them, in place of Arrow
+	VTK   bool   // the summaries and a few draws of each field, for ParaView, in place of all draws
 	Out   string // the folder to write to; empty for the results' own
 	Cache string // empty for the cache that the manifest names
+}
+
+func (o ExportOptions) format() (export.Format, error) {
+	switch {
+	case o.Stan && o.VTK:
+		return 0, errors.New("an export has one format; set Stan or VTK, not both")
+	case o.Stan:
+		return export.Stan, nil
+	case o.VTK:
+		return export.VTK, nil
+	}
+	return export.Arrow, nil
 }
 
 // ErrFailedPoint reports that a point has no draws to export.
 var ErrFailedPoint = errors.New("failed, so it has no draws")
 
 // Export writes the draws of one point, and its weighted proposals if it has
-// any. It returns the files' paths.
+// any, or else its fields as VTK. It returns the files' paths.
 func (r *Results) Export(ctx context.Context, point int, options ExportOptions) ([]string, error) {
 	if point < 0 || point >= r.Points() {
 		return nil, fmt.Errorf("there is no point %d; give 0 to %d", point, r.Points()-1)
@@ -52,13 +65,13 @@ func (r *Results) Export(ctx context.Context, point int, options ExportOptions) 
 	if failure := r.manifest.Points[point].Failure; failure != "" {
 		return nil, fmt.Errorf("point %d %w: %s", point, ErrFailedPoint, failure)
 	}
-	store, err := pipeline.Open(cmp.Or(options.Cache, r.manifest.FindCache(r.folder)))
+	format, err := options.format()
 	if err != nil {
 		return nil, err
 	}
-	format := export.Arrow
-	if options.Stan {
-		format = export.Stan
+	store, err := pipeline.Open(cmp.Or(options.Cache, r.manifest.FindCache(r.folder)))
+	if err != nil {
+		return nil, err
 	}
 	paths, err := export.Point(ctx, store, r.manifest.Points[point], format, cmp.Or(options.Out, r.folder))
 	if err == nil {

@@ -17,12 +17,13 @@ func exportCommand() *cobra.Command {
 	var points []int
 	cmd := &cobra.Command{
 		Use:   "export RESULTS",
-		Short: "Write the draws and weights of stored results as Arrow or Stan CSV",
-		Long: `Write the draws and weights of stored results as Arrow or Stan CSV.
+		Short: "Write stored draws as Arrow or Stan CSV, or fields as VTK",
+		Long: `Write stored draws as Arrow or Stan CSV, or fields as VTK.
 
 RESULTS is a folder such as results/NAME, or its manifest.json. Each point gets
 pointN_draws, the posterior draws of its chains, and pointN_proposals, the same
-proposals before Metropolization with their log weights.`,
+proposals before Metropolization with their log weights. With --format vtk
+it gets a file for each field instead, with its summaries and a few draws.`,
 		Example: "  rtolab export results/formula --format stan",
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 {
@@ -31,8 +32,9 @@ proposals before Metropolization with their log weights.`,
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if options.Stan = format == "stan" || format == "csv"; !options.Stan && format != "arrow" {
-				return fmt.Errorf("--format %q: give arrow or stan", format)
+			options.Stan, options.VTK = format == "stan" || format == "csv", format == "vtk"
+			if !options.Stan && !options.VTK && format != "arrow" {
+				return fmt.Errorf("--format %q: give arrow, stan or vtk", format)
 			}
 			results, err := stages.OpenResults(args[0])
 			if err != nil {
@@ -59,7 +61,7 @@ proposals before Metropolization with their log weights.`,
 			return nil
 		},
 	}
-	choiceFlag(cmd, &format, "format", "arrow, or stan for CSV", "arrow", "stan")
+	choiceFlag(cmd, &format, "format", "arrow, stan for CSV, or vtk for ParaView", "arrow", "stan", "vtk")
 	cmd.Flags().IntSliceVar(&points, "point", nil, "only the points `N,N,...` of the sweep")
 	folderFlag(cmd, &options.Out, "out", "", "write to `DIR` (default: the results' own folder)")
 	folderFlag(cmd, &options.Cache, "cache", "", "the cache's folder `DIR` (default: the one in the manifest)")

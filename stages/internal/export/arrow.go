@@ -16,7 +16,13 @@ import (
 // .iteration that R's posterior expects, both counted from 1.
 func (s sheet) writeArrow(ctx context.Context, w io.Writer) error {
 	fields := []arrow.Field{{Name: ".chain", Type: arrow.PrimitiveTypes.Int32}, {Name: ".iteration", Type: arrow.PrimitiveTypes.Int32}}
-	for _, name := range slices.Concat(s.extra, s.names) {
+	names := slices.Concat(namesOf(s.columns), s.layout.Names)
+	// It comes last, since the places of the other columns are released.
+	withDensity := s.hasDensity() && !slices.Contains(names, "lp__")
+	if withDensity {
+		names = append(names, "lp__")
+	}
+	for _, name := range names {
 		fields = append(fields, arrow.Field{Name: name, Type: arrow.PrimitiveTypes.Float64})
 	}
 	schema := arrow.NewSchema(fields, nil)
@@ -27,12 +33,17 @@ func (s sheet) writeArrow(ctx context.Context, w io.Writer) error {
 	builder := array.NewRecordBuilder(memory.DefaultAllocator, schema)
 	defer builder.Release()
 	for _, c := range s.chains {
-		err := s.each(ctx, c, func(first int, rows [][]float64) error {
+		err := s.each(ctx, c, func(first int, rows []row) error {
 			builder.Reserve(len(rows))
-			for i, row := range rows {
+			var cells []float64
+			for i, r := range rows {
 				builder.Field(0).(*array.Int32Builder).Append(int32(c.number))
 				builder.Field(1).(*array.Int32Builder).Append(int32(first + i + 1))
-				for j, x := range row {
+				cells = r.cells(cells[:0], s.columns)
+				if withDensity {
+					cells = append(cells, r.logDensity)
+				}
+				for j, x := range cells {
 					builder.Field(2 + j).(*array.Float64Builder).Append(x)
 				}
 			}
