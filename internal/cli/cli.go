@@ -21,7 +21,7 @@ import (
 // The exit codes.
 const (
 	Done     = 0
-	Failure  = 1 // a stage or an expectation failed, or the run was interrupted
+	Failure  = 1 // a stage, an expectation or a comparison failed, or the run was interrupted
 	BadInput = 2
 )
 
@@ -38,6 +38,7 @@ func failed(err error) error {
 type app struct {
 	program   *stages.Program
 	templates fs.FS
+	*record
 }
 
 // Run carries out the command in args and returns its exit code.
@@ -48,7 +49,7 @@ func Run(program *stages.Program, templates fs.FS, args []string) int {
 	context.AfterFunc(ctx, stop)
 	defer umbridge.StopServers()
 
-	a := app{program, templates}
+	a := app{program, templates, &record{}}
 	root := &cobra.Command{
 		Use:   "rtolab",
 		Short: "Reproducible experiments on Bayesian inverse problems",
@@ -56,7 +57,7 @@ func Run(program *stages.Program, templates fs.FS, args []string) int {
 by scalable randomize-then-optimize. It caches every stage, and reruns only what
 a change affects.
 
-Exit status: 0 done, 1 a stage or an expectation failed, 2 bad usage or input.`,
+Exit status: 0 done, 1 a stage, an expectation or a comparison failed, 2 bad usage or input.`,
 		Example:       "  rtolab init formula\n  rtolab run formula.toml",
 		Version:       program.String(),
 		SilenceErrors: true,
@@ -65,13 +66,19 @@ Exit status: 0 done, 1 a stage or an expectation failed, 2 bad usage or input.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})
-	root.AddCommand(a.run(), a.check(), a.plan(), a.verify(), a.init(), exportCommand(), cacheCommand(), a.worker())
+	root.AddCommand(a.run(), a.check(), a.diff(), a.plan(), a.verify(), a.init(), exportCommand(), cacheCommand(), a.worker())
 	root.SetArgs(args)
-	err := root.ExecuteContext(ctx)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err = a.finish(cmd, args, err); err != nil {
+		fmt.Fprintln(os.Stderr, "rtolab:", err)
+	}
+	return exitCode(err)
+}
+
+func exitCode(err error) int {
 	if err == nil {
 		return Done
 	}
-	fmt.Fprintln(os.Stderr, "rtolab:", err)
 	if _, ok := errors.AsType[failure](err); ok {
 		return Failure
 	}
@@ -99,7 +106,7 @@ func (a app) load(paths []string, f inputFlags) (*stages.Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	warn(study.Notes()...)
+	a.warn(study.Notes()...)
 	return study, nil
 }
 

@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -14,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rtolab/rtolab/pipeline"
+	"github.com/rtolab/rtolab/stages"
 )
 
 const shownReasons = 4
@@ -30,38 +32,62 @@ func (a app) plan() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if dot && a.json {
+				return errors.New("--dot and --json both write to standard output; give one of them")
+			}
 			return withStore(f.cache, func(store *pipeline.Store) error {
 				if err := study.Recall(store); err != nil {
 					return failed(err)
 				}
-				steps, err := pipeline.Plan(study.Graph(), store)
-				if err != nil {
+				if a.steps, err = pipeline.Plan(study.Graph(), store); err != nil {
 					return failed(err)
 				}
-				out := bufio.NewWriter(os.Stdout)
-				if dot {
-					err = pipeline.WriteDot(out, steps)
-				} else {
-					writePlan(out, steps, all)
-					if calls := study.Calls(); calls > 0 {
-						fmt.Fprintf(out, "All the sampling takes about %.0f calls of the model.\n", calls)
-					}
+				if !all {
+					study.Explain(a.steps, f.out)
 				}
-				return failed(cmp.Or(err, out.Flush()))
+				if dot {
+					out := bufio.NewWriter(os.Stdout)
+					return failed(cmp.Or(pipeline.WriteDot(out, a.steps), out.Flush()))
+				}
+				a.estimate = newEstimate(study, a.steps, store, f.workers(study))
+				return failed(a.showPlan(study, all))
 			})
 		},
 	}
 	// It takes the flags of a run, so that any run can be previewed as typed.
 	f.addTo(cmd)
 	cmd.Flags().BoolVar(&dot, "dot", false, "draw the graph in the language of Graphviz")
-	cmd.Flags().BoolVar(&all, "all", false, "list every stage, the cached ones too, with all its reasons")
+	cmd.Flags().BoolVar(&all, "all", false, "list every stage, the cached ones too, with the fields of its cache key that changed")
+	a.addFlags(cmd)
 	return cmd
 }
 
-// writePlan lists the stages that are not cached. Numbered stages in a row that
+func (r *record) showPlan(study *stages.Study, all bool) error {
+	r.stages = map[string]int{"run": 0, "then": 0, "cached": 0, "omit": 0}
+	for _, step := range r.steps {
+		r.stages[verb(step.Action)]++
+	}
+	out := bufio.NewWriter(r.text())
+	writeSteps(out, r.steps, all)
+	if r.stages["run"] == 0 {
+		fmt.Fprintf(out, "Nothing to do: all %d stages are cached.\n", r.stages["cached"])
+		return out.Flush()
+	}
+	fmt.Fprintf(out, "%s would run, then %d more if their inputs change; %d are cached.\n%s\n",
+		plural(r.stages["run"], "stage", "stages"), r.stages["then"], r.stages["cached"], r.estimate)
+	if calls := study.Calls(); calls > 0 {
+		fmt.Fprintf(out, "All the sampling takes about %.0f calls of the model.\n", calls)
+	}
+	err := out.Flush()
+	if message, _ := r.estimate.shortage(); message != "" {
+		r.warn(message)
+	}
+	return err
+}
+
+// writeSteps lists the stages that are not cached. Numbered stages in a row that
 // have the same reasons share a line.
-func writePlan(w io.Writer, steps []pipeline.Step, all bool) {
-	var counts [4]int
+func writeSteps(w io.Writer, steps []pipeline.Step, all bool) {
 	for len(steps) > 0 {
 		first, n := steps[0], 1
 		for !all && n < len(steps) && alike(first, steps[n]) {
@@ -71,12 +97,10 @@ func writePlan(w io.Writer, steps []pipeline.Step, all bool) {
 		if n > 1 {
 			name += "-" + path.Base(steps[n-1].Stage.Name)
 		}
-		counts[first.Action] += n
 		steps = steps[n:]
 		if (first.Action == pipeline.Reuse || first.Action == pipeline.Omit) && !all {
 			continue
 		}
-		verb := [...]string{pipeline.Reuse: "cached", pipeline.Compute: "run", pipeline.Await: "then", pipeline.Omit: "omit"}[first.Action]
 		reasons := first.Reasons
 		if more := len(reasons) - shownReasons; more > 0 && !all {
 			reasons = append(slices.Clip(reasons[:shownReasons]), fmt.Sprint("and ", more, " more"))
@@ -84,14 +108,8 @@ func writePlan(w io.Writer, steps []pipeline.Step, all bool) {
 		if len(reasons) > 0 {
 			name += ": " + strings.Join(reasons, "; ")
 		}
-		fmt.Fprintf(w, "%-6s %s\n", verb, name)
+		fmt.Fprintf(w, "%-6s %s\n", verb(first.Action), name)
 	}
-	if counts[pipeline.Compute] == 0 {
-		fmt.Fprintf(w, "Nothing to do: all %d stages are cached.\n", counts[pipeline.Reuse])
-		return
-	}
-	fmt.Fprintf(w, "%s would run, then %d more if their inputs change; %d are cached.\n",
-		plural(counts[pipeline.Compute], "stage", "stages"), counts[pipeline.Await], counts[pipeline.Reuse])
 }
 
 func alike(a, b pipeline.Step) bool {

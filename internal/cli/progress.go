@@ -17,6 +17,7 @@ import (
 const (
 	logInterval   = 5 * time.Second
 	shownFailures = 10
+	ratedCost     = 3 * time.Second // about one batch
 )
 
 // progress shows a run: as bars on a terminal, and as plain lines in a log.
@@ -25,6 +26,7 @@ type progress struct {
 	bars     *mpb.Progress // nil in a log
 	groups   map[string]*bar
 	overall  *bar
+	quiet    bool // only warnings and errors are shown
 
 	began, logged time.Time
 	started       bool // whether any stage has had to run
@@ -38,9 +40,9 @@ type bar struct {
 	state atomic.Pointer[pipeline.Progress]
 }
 
-func newProgress(f *os.File) *progress {
-	p := &progress{messages: f, groups: map[string]*bar{}, seen: map[string]bool{}, began: time.Now(), logged: time.Now()}
-	if term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
+func newProgress(f *os.File, quiet bool) *progress {
+	p := &progress{messages: f, quiet: quiet, groups: map[string]*bar{}, seen: map[string]bool{}, began: time.Now(), logged: time.Now()}
+	if !quiet && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
 		p.bars = mpb.New(mpb.WithOutput(f), mpb.WithWidth(40))
 		p.messages = p.bars
 	}
@@ -53,10 +55,12 @@ func (p *progress) observe(e pipeline.Event) {
 		fmt.Fprintln(p.messages, "warning:", e.Message)
 		return
 	case pipeline.Notice:
-		fmt.Fprintln(p.messages, e.Message)
+		if !p.quiet {
+			fmt.Fprintln(p.messages, e.Message)
+		}
 		return
 	case pipeline.Started:
-		if !p.started && p.bars == nil {
+		if !p.started && p.bars == nil && !p.quiet {
 			fmt.Fprintf(p.messages, "running %d stages, less those that are cached\n", e.Total.Stages)
 		}
 		p.started = true
@@ -67,7 +71,7 @@ func (p *progress) observe(e pipeline.Event) {
 	}
 	if p.bars != nil {
 		p.draw(e)
-	} else if p.started && e.Kind == pipeline.Finished {
+	} else if p.started && e.Kind == pipeline.Finished && !p.quiet {
 		p.log(e)
 	}
 }
@@ -92,7 +96,8 @@ func (p *progress) log(e pipeline.Event) {
 }
 
 func (p *progress) timeLeft(total pipeline.Progress) string {
-	if total.RanCost == 0 || total.Done == total.Stages {
+	// While only small stages have finished, the time has gone into others that are under way.
+	if total.RanCost <= min(ratedCost, (total.Cost-total.DoneCost)/20) || total.Done == total.Stages {
 		return ""
 	}
 	left := time.Duration(float64(time.Since(p.began)) * float64(total.Cost-total.DoneCost) / float64(total.RanCost))

@@ -14,7 +14,7 @@ const valueErrors = 4
 // bounds holds a quantity, or its ratio to the partners', against Min, Max or
 // Value.
 func (e Expectation) bounds(group, partners summary.Replicates) Verdict {
-	m, v := group.Measure(e.Quantity), Verdict{Outcome: Failed}
+	m, v := group.Measure(e.Quantity), NewVerdict(Failed, "", "", "")
 	if len(partners) > 0 {
 		m = ratio(m, partners.Measure(e.Quantity))
 	}
@@ -39,18 +39,19 @@ func (e Expectation) bounds(group, partners summary.Replicates) Verdict {
 	if e.Errors != nil {
 		errors = *e.Errors
 	}
+	v.Value, v.Error, v.Min, v.Max = m.Value, m.Error, low-errors*m.Error, high+errors*m.Error
 	if math.IsNaN(m.Value) {
-		v.Found = "undefined: " + m.Reason
+		v.Error, v.Found = math.NaN(), "undefined: "+m.Reason
 		return v
 	}
-	v.Found = digits(m.Value, 4)
+	v.Found = Digits(m.Value, 4)
 	if m.Error > 0 {
-		v.Found += " ± " + digits(m.Error, 2)
+		v.Found += " ± " + Digits(m.Error, 2)
 		if errors > 0 {
 			v.Expected += fmt.Sprintf(", within %v errors", errors)
 		}
 	}
-	if slack := errors * m.Error; low-slack <= m.Value && m.Value <= high+slack {
+	if v.Min <= v.Value && v.Value <= v.Max {
 		v.Outcome = Passed
 	}
 	return v
@@ -68,8 +69,8 @@ func ratio(a, b summary.Measure) summary.Measure {
 	return a
 }
 
-// digits rounds x, without an exponent for counts.
-func digits(x float64, significant int) string {
+// Digits rounds x, without an exponent for counts.
+func Digits(x float64, significant int) string {
 	if size := math.Abs(x); size >= math.Pow10(significant-1) && size < 1e12 {
 		return fmt.Sprintf("%.0f", x)
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rtolab/rtolab/internal/render/table"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 	"github.com/rtolab/rtolab/stages/internal/summary"
@@ -49,27 +48,6 @@ type Reference struct {
 	SDMCSE []float64 `json:"mcse_sd" key:"-"`
 }
 
-// An Outcome is "passed", "failed" or "skipped".
-type Outcome string
-
-// The outcomes.
-const (
-	Passed  Outcome = "passed"
-	Failed  Outcome = "failed"
-	Skipped Outcome = "skipped"
-)
-
-// A Verdict is an expectation held against one point, or one set of replicates.
-type Verdict struct {
-	What     string  `arrow:"what"`
-	Expected string  `arrow:"expected"`
-	Found    string  `arrow:"found"`
-	Outcome  Outcome `arrow:"outcome"`
-}
-
-// Verdicts is the table of a Judge's entry.
-const Verdicts stored.Table[Verdict] = "verdicts"
-
 // Judge judges expectations. It reads "summary" and, if one is about a time,
 // "timing".
 type Judge struct {
@@ -101,25 +79,12 @@ func (t *Judge) Run(_ context.Context, w *pipeline.Work) error {
 	if err := Verdicts.Write(w, verdicts...); err != nil {
 		return err
 	}
-	return stored.Files.Write(w, stored.File{Path: t.Folder + "/expectations.csv", Content: []byte(VerdictTable(verdicts).CSV())})
-}
-
-// VerdictTable lists verdicts.
-func VerdictTable(verdicts []Verdict) table.Table {
-	t := table.Table{Header: []table.Cell{table.Text("outcome"), table.Text("what"), table.Text("expected"), table.Text("found")}}
-	for _, v := range verdicts {
-		outcome := string(v.Outcome)
-		if v.Outcome == Failed {
-			outcome = strings.ToUpper(outcome)
-		}
-		t.Rows = append(t.Rows, table.Row{Cells: []table.Cell{table.Text(outcome), table.Text(v.What), table.Text(v.Expected), table.Text(v.Found)}})
-	}
-	return t
+	return stored.Files.Write(w, stored.File{Path: t.Folder + "/expectations.csv", Content: verdictsFile(verdicts)})
 }
 
 func (e Expectation) judge(all []*summary.Point) ([]Verdict, error) {
 	if len(e.Points) == 0 {
-		return []Verdict{{What: string(e.Quantity), Found: "--set leaves no point that it is about", Outcome: Skipped}}, nil
+		return []Verdict{NewVerdict(Skipped, string(e.Quantity), "", "--set leaves no point that it is about")}, nil
 	}
 	points := make([]*summary.Point, len(e.Points))
 	for i, index := range e.Points {
@@ -146,24 +111,24 @@ func (e Expectation) judge(all []*summary.Point) ([]Verdict, error) {
 		verdicts = append(verdicts, v)
 	}
 	if !slices.ContainsFunc(verdicts, func(v Verdict) bool { return v.Outcome != Skipped }) {
-		verdicts = append(verdicts, Verdict{string(e.Quantity), "a point that converged", "none, so nothing was checked", Failed})
+		verdicts = append(verdicts, NewVerdict(Failed, string(e.Quantity), "a point that converged", "none, so nothing was checked"))
 	}
 	return verdicts, nil
 }
 
 func (e Expectation) judgeGroup(all []*summary.Point, group summary.Replicates) (Verdict, error) {
 	if i := slices.IndexFunc(group, func(p *summary.Point) bool { return p.Failure != "" }); i >= 0 {
-		return Verdict{Expected: "a result", Found: "the point failed: " + group[i].Failure, Outcome: Failed}, nil
+		return NewVerdict(Failed, "", "a result", "the point failed: " + group[i].Failure), nil
 	}
 	if e.IfConverged && !group.Converged() {
-		return Verdict{Expected: "nothing unless it converges", Found: "not converged", Outcome: Skipped}, nil
+		return NewVerdict(Skipped, "", "nothing unless it converges", "not converged"), nil
 	}
 	var partners summary.Replicates
 	for _, p := range group {
 		if partner := e.partner(all, p); partner != nil {
 			partners = append(partners, partner)
 		} else if len(e.AgainstKeys) > 0 {
-			return Verdict{Expected: "a point to compare with", Found: "none of the same problem matches against", Outcome: Failed}, nil
+			return NewVerdict(Failed, "", "a point to compare with", "none of the same problem matches against"), nil
 		}
 	}
 	if e.Quantity == Moments {

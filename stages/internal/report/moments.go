@@ -34,7 +34,8 @@ func (e Expectation) moments(p *summary.Point, partners summary.Replicates) (Ver
 	if e.Errors != nil {
 		limit = *e.Errors
 	}
-	v := Verdict{Expected: fmt.Sprintf("within %.3g errors of %s", limit, source), Outcome: Failed}
+	v := NewVerdict(Failed, "", fmt.Sprintf("within %.3g errors of %s", limit, source), "")
+	v.Max = limit
 	if len(theirs) != len(ours) {
 		v.Found = fmt.Sprintf("%d components against %d", len(ours), len(theirs))
 		return v, nil
@@ -58,7 +59,8 @@ func (e Expectation) moments(p *summary.Point, partners summary.Replicates) (Ver
 			}
 		}
 	}
-	if worst <= limit {
+	v.Value = worst
+	if worst >= 0 && worst <= limit {
 		v.Outcome = Passed
 	}
 	return v, nil
