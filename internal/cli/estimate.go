@@ -22,10 +22,10 @@ func newEstimate(study *stages.Study, steps []pipeline.Step, store *pipeline.Sto
 }
 
 func (e *estimate) String() string {
-	disk := fmt.Sprintf("add %s to the cache", roughBytes(e.Bytes))
-	text := fmt.Sprintf("This would take roughly %s with %s, and %s.", roughTime(e.WallSeconds), plural(e.jobs, "job", "jobs"), disk)
+	disk := roughBytes(e.Bytes) + " more in the cache"
+	text := fmt.Sprintf("Estimate: roughly %s with %s, and %s.", roughTime(e.WallSeconds), plural(e.jobs, "job", "jobs"), disk)
 	if e.Unmeasured {
-		text = fmt.Sprintf("This would %s. Its time is not known until the MAP search has timed the model.", disk)
+		text = fmt.Sprintf("Estimate: %s. The time is not known until the MAP search has timed the model.", disk)
 	}
 	if e.UpperBound {
 		text += ` That is an upper bound, since sampler.target_ess or sampler.kind = "auto" may leave work out.`

@@ -56,6 +56,14 @@ func rates(replicates []*compare.Point) (alarms, caught float64, causes map[stri
 	return alarms, caught, causes
 }
 
+// halfLine is a model that is undefined where some of the proposals fall.
+const halfLine = `model = { kind = "formula", expression = "sqrt(a)" }
+data.file = "groups.csv"
+noise.sigma = 4
+map.starts = 1
+parameters.a = { kind = "normal", mean = 1, sd = 1 }
+`
+
 // problems lists experiments with fixed data. The quick ones run in every test.
 var problems = []struct {
 	name, settings string
@@ -71,6 +79,9 @@ var problems = []struct {
 	{"pcn", "model = { kind = 'elliptic', nodes = 21 }\nnoise.sigma = 0.1\nsampler = { kind = 'pcn', draws = 20000 }", false, 0},
 	{"nuts", "model = { kind = 'elliptic', nodes = 21 }\nnoise.sigma = 0.1\nsampler = { kind = 'nuts', draws = 1000 }", false, 0},
 	{"nutstoy", "model = { kind = 'toy', name = 'wave' }\nsampler = { kind = 'nuts', draws = 5000 }", false, 0},
+	{"target", "model = { kind = 'toy', name = 'wave' }\nsampler = { draws = 20000, max_rank = 1, target_ess = 1000 }", false, 0},
+	{"failures", halfLine + "sampler.draws = 2000", false, 0},
+	{"pcnfailures", halfLine + "sampler = { kind = 'pcn', draws = 5000 }", false, 0},
 	{"heavy", `model = { kind = "formula", expression = "log(k) + 0.02*k" }
 data.file = "groups.csv"
 noise.sigma = 2
