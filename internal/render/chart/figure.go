@@ -67,6 +67,18 @@ func (f Figure) PNG() ([]byte, error) { return f.render(newPNG) }
 // SVG returns the figure as vector graphics, with its text as text.
 func (f Figure) SVG() ([]byte, error) { return f.render(newSVG) }
 
+// Files returns the figure in all three formats, for the cost of one layout.
+func (f Figure) Files() (png, pdf, svg []byte, err error) {
+	s, err := f.layOut()
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	png, errPNG := s.render(newPNG)
+	pdf, errPDF := s.render(newPDF)
+	svg, errSVG := s.render(newSVG)
+	return png, pdf, svg, errors.Join(errPNG, errPDF, errSVG)
+}
+
 // backEnd is the canvas of a file format.
 type backEnd interface {
 	vg.Canvas
@@ -79,6 +91,10 @@ func (f Figure) render(open func(size vg.Point) backEnd) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	return s.render(open)
+}
+
+func (s *sheet) render(open func(size vg.Point) backEnd) ([]byte, error) {
 	c := open(s.size)
 	s.draw(c)
 	return c.encode()

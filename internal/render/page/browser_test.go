@@ -7,9 +7,11 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -28,6 +30,12 @@ func TestInBrowser(t *testing.T) {
 			t.Fatalf("%v (give RTOLAB_REPORTS absolute paths)", err)
 		}
 		reports[path] = string(html)
+		for _, link := range regexp.MustCompile(`href="(\./[^"]*)"`).FindAllStringSubmatch(string(html), -1) {
+			target, _ := url.PathUnescape(link[1])
+			if _, err := os.Stat(filepath.Join(filepath.Dir(path), target)); err != nil {
+				t.Errorf("%s: %v", path, err)
+			}
+		}
 	}
 	if len(reports) == 0 {
 		reports["a made-up page"] = render(t, filled(t, hostileText+strings.Repeat("unbroken", 30)))
@@ -42,8 +50,9 @@ func TestInBrowser(t *testing.T) {
 func TestBrowserFindsFaults(t *testing.T) {
 	faults := strings.Join(inspect(t, `<!DOCTYPE html><style>p { background: url(tile.png) }</style>
 		<img src="data:image/png;base64,AAAA"><a href="other.html">a</a><a href="#lost">b</a>
-		<details><p style="width: 900px">wide</p></details>`), "\n")
-	for _, want := range []string{"no heading", "does not decode", "external: tile.png", "external: other.html", "#lost", "overflows"} {
+		<details><p style="width: 900px">wide</p></details>
+		<div class="table"><div class="scroll" style="overflow: auto"><table class="sortable" style="width: 2000px"><thead><tr><th>a<tbody><tr><td>1</table></div></div>`), "\n")
+	for _, want := range []string{"no heading", "does not decode", "external: tile.png", "external: other.html", "#lost", "overflows", "cut off", "does not sort"} {
 		if !strings.Contains(faults, want) {
 			t.Errorf("%q is not among the faults:\n%s", want, faults)
 		}

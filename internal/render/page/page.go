@@ -1,14 +1,16 @@
-// Package page renders a report as one HTML file that needs no network and no
-// scripts. Every string it is given is shown as text.
+// Package page renders a report as one HTML file that needs no network. Its one
+// script only sorts tables. Every string it is given is shown as text.
 package page
 
 import (
 	"bytes"
+	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
 	"fmt"
 	"html/template"
 	"image/png"
+	"net/url"
 	"strings"
 	"sync"
 
@@ -18,6 +20,7 @@ import (
 // Page is a whole report.
 type Page struct {
 	Title, Lead string
+	Depth       int // the folders between it and the one that the paths of links start from
 	Sections    []Section
 	Provenance  []Fact
 }
@@ -28,12 +31,33 @@ type Fact struct{ Name, Value string }
 // Section reports on one experiment. Empty parts are left out.
 type Section struct {
 	Title, Description   string
+	Problem              []Block
+	Conclusion           string
+	FailedPoints         int
 	Verdicts             []Verdict
 	Warnings             []string
-	Tables               []table.Table
+	Estimates, Points    []table.Table
+	Tables               []Table
+	Glossary             []Fact // the meaning of each column
+	Files                []Link
 	Figures, Diagnostics []Image
 	Graph                []Node
 	Settings             string // preformatted, and folded away
+}
+
+// Block is a titled list of facts.
+type Block struct {
+	Title string
+	Facts []Fact
+}
+
+// Link leads to a file, whose path has slashes.
+type Link struct{ Text, Path string }
+
+// Table is a table with its files.
+type Table struct {
+	Table table.Table
+	Links []Link
 }
 
 // Verdict is an expectation held against a result.
@@ -67,6 +91,7 @@ func (o Outcome) String() string {
 type Image struct {
 	Name, Caption string
 	PNG           []byte
+	Links         []Link
 }
 
 // Node stands for Count stages of one kind in the graph.
@@ -81,11 +106,17 @@ var (
 	markup string
 	//go:embed page.css
 	style string
+	//go:embed sort.js
+	script string
 )
 
 var layout = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
 		"style":      func() template.CSS { return template.CSS(style) },
+		"script":     func() template.HTML { return template.HTML("<script>" + script + "</script>") },
+		"scriptHash": scriptHash,
+		"links":      linksOf,
+		"figures":    func(p Page, images []Image) figures { return figures{p, images} },
 		"table":      func(t table.Table) template.HTML { return template.HTML(t.HTML()) }, // it escapes its own text
 		"tally":      count,
 		"total":      func(p Page) tally { return count(p.Sections...) },
@@ -96,6 +127,27 @@ var layout = sync.OnceValue(func() *template.Template {
 	}).Parse(markup))
 })
 
+// scriptHash names the one script that the page's security policy lets run.
+func scriptHash() string {
+	sum := sha256.Sum256([]byte(script))
+	return "sha256-" + base64.StdEncoding.EncodeToString(sum[:])
+}
+
+// figures are images on a page, whose depth their links need.
+type figures struct {
+	Page   Page
+	Images []Image
+}
+
+// linksOf returns links with their paths as URLs relative to the page.
+func linksOf(p Page, links []Link) (relative []Link) {
+	for _, l := range links {
+		address := url.URL{Path: "./" + strings.Repeat("../", p.Depth) + l.Path}
+		relative = append(relative, Link{l.Text, address.String()})
+	}
+	return relative
+}
+
 // Render returns the page as HTML. Equal pages give equal bytes.
 func Render(p Page) ([]byte, error) {
 	var b bytes.Buffer
@@ -105,13 +157,14 @@ func Render(p Page) ([]byte, error) {
 	return bytes.ToValidUTF8(b.Bytes(), []byte("\uFFFD")), nil
 }
 
-// tally counts verdicts and warnings.
-type tally struct{ Passed, Failed, Skipped, Warnings int }
+// tally counts verdicts, warnings and failed points.
+type tally struct{ Passed, Failed, Skipped, Warnings, FailedPoints int }
 
 func count(sections ...Section) tally {
 	var t tally
 	for _, s := range sections {
 		t.Warnings += len(s.Warnings)
+		t.FailedPoints += s.FailedPoints
 		for _, v := range s.Verdicts {
 			switch v.Outcome {
 			case Pass:

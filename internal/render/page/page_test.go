@@ -5,6 +5,7 @@ import (
 	"image"
 	"image/png"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -27,15 +28,17 @@ func filled(t *testing.T, s string) Page {
 		t.Fatal(err)
 	}
 	cells := []table.Cell{table.Text(s)}
-	for i := range 20 {
+	for i := range 8 {
 		cells = append(cells, table.Fixed(float64(i), 3))
 	}
-	figure := Image{s, s, picture.Bytes()}
+	links, wide := []Link{{s, "figures/" + s}}, table.Table{Caption: s, Header: cells, Rows: slices.Repeat([]table.Row{{Cells: cells}}, 6), Notes: []string{s}}
+	figure := Image{s, s, picture.Bytes(), links}
 	section := Section{
 		Title: s, Description: s, Warnings: []string{s}, Settings: s,
 		Verdicts: []Verdict{{s, s, s, Pass}, {s, s, s, Pass}, {s, s, s, Fail}, {What: s}},
-		Tables:   []table.Table{{Caption: s, Header: cells, Rows: []table.Row{{Cells: cells}}, Notes: []string{s}}},
-		Figures:  []Image{figure}, Diagnostics: []Image{figure, figure, figure, figure},
+		Problem:  []Block{{s, []Fact{{s, s}}}}, Conclusion: s, Glossary: []Fact{{s, s}}, Files: links,
+		Tables: []Table{{wide, links}}, Estimates: []table.Table{wide}, Points: []table.Table{wide},
+		Figures: []Image{figure}, Diagnostics: []Image{figure, figure, figure, figure},
 		Graph: append(stages(), Node{s, 1, []int{0}}),
 	}
 	return Page{Title: s, Lead: s, Sections: []Section{section, section}, Provenance: []Fact{{s, s}}}
@@ -53,7 +56,7 @@ func render(t *testing.T, p Page) string {
 const hostileText = `"'></title></style></pre></svg><script>alert(1)</script><img src=x onerror=alert(1)>{{.}}` + "\x00\xff"
 
 func TestHostileTextAddsNoMarkup(t *testing.T) {
-	tame, hostile := render(t, filled(t, "text")), render(t, filled(t, hostileText))
+	tame, hostile := render(t, filled(t, "text")), strings.ReplaceAll(render(t, filled(t, hostileText)), "<wbr/>", "")
 	for _, sign := range []string{"<", ">", `"`} {
 		if a, b := strings.Count(tame, sign), strings.Count(hostile, sign); a != b {
 			t.Errorf("%d of %s with tame text, %d with hostile text", a, sign, b)
@@ -83,6 +86,22 @@ func TestParts(t *testing.T) {
 	}
 	if html := render(t, Page{Sections: []Section{{}}}); strings.Contains(html, "<nav") || !strings.Contains(html, "no expectations") {
 		t.Errorf("an empty page is\n%s", html)
+	}
+}
+
+func TestAFailureIsNeverCalledFreeOfWarnings(t *testing.T) {
+	for _, s := range []Section{{FailedPoints: 1}, {Verdicts: []Verdict{{Outcome: Fail}}}} {
+		s.Conclusion = "text"
+		if html := render(t, Page{Sections: []Section{s}}); strings.Contains(html, "no warnings") || !strings.Contains(html, `"conclusion failed"`) {
+			t.Errorf("%+v does not read as a failure", s)
+		}
+	}
+}
+
+func TestLinksClimbOutOfThePagesFolderAndEscapeNames(t *testing.T) {
+	html := render(t, Page{Depth: 2, Sections: []Section{{Files: []Link{{"a", "results/50% #1?/summary.csv"}}}}})
+	if want := `href="./../../results/50%25%20%231%3F/summary.csv"`; !strings.Contains(html, want) {
+		t.Errorf("the page lacks %s", want)
 	}
 }
 

@@ -40,6 +40,7 @@ type Experiment struct {
 	Points                   []*Point
 	Tables                   []Table
 	Figures                  []Figure
+	Shown                    []string // report.parameters
 	Expectations             []report.Expectation
 	Slurm                    Slurm
 	HasSlurm                 bool
@@ -70,6 +71,7 @@ type header struct {
 	Tables      []tableEntry  `toml:"table"`
 	Figures     []figureEntry `toml:"figure"`
 	Expect      []expectEntry `toml:"expect"`
+	Report      reportTable   `toml:"report"`
 	Slurm       Slurm         `toml:"slurm"`
 }
 

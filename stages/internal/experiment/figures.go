@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rtolab/rtolab/stages/internal/figure"
+	"github.com/rtolab/rtolab/stages/internal/problem"
 	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
@@ -19,12 +21,9 @@ func (l *loader) figure(e figureEntry) error {
 		return unknown(e.Place, "kind", e.Kind, valid)
 	}
 	e.Name = cmp.Or(e.Name, l.Name+"_"+e.Kind)
-	if e.Kind == "curves" {
-		if e.X = cmp.Or(e.X, l.firstSwept()); e.X == "" {
-			return e.Place.Errorf("kind", "curves need a swept setting; add a [sweep]")
-		}
-		if len(e.Quantities) == 0 {
-			e.Quantities = []summary.Quantity{summary.MedianESS, summary.Acceptance}
+	if kind.MaxPoints < 0 {
+		if err := l.completeSweepFigure(&e); err != nil {
+			return err
 		}
 	}
 	if e.Kind == "setup" && len(e.Times) == 0 {
@@ -34,7 +33,7 @@ func (l *loader) figure(e figureEntry) error {
 	err = cmp.Or(err,
 		checkName(e.Place, e.Name, slices.ContainsFunc(l.Figures, func(f Figure) bool { return f.Name == e.Name })),
 		l.checkQuantities(e.Place, "quantities", e.Quantities),
-		l.checkSwept(e.Place, "x", e.X), l.checkSwept(e.Place, "series", e.Series))
+		l.checkFigureKeys(e, kind), l.checkSwept(e.Place, "series", e.Series), checkCells(e, points))
 	switch {
 	case err != nil:
 		return err
@@ -47,9 +46,98 @@ func (l *loader) figure(e figureEntry) error {
 	return nil
 }
 
+// sweptKeys returns those that are no seeds.
+func (l *loader) sweptKeys() []string {
+	return slices.DeleteFunc(l.Points[0].Label.Keys(), summary.IsSeed)
+}
+
+// completeSweepFigure fills in the defaults of a figure that shows a whole sweep.
+func (l *loader) completeSweepFigure(e *figureEntry) error {
+	keys := l.sweptKeys()
+	other := func(taken string) string {
+		return cmp.Or(slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return key == taken })...)
+	}
+	if e.X == "" && len(keys) == 0 {
+		return e.Place.Errorf("kind", "%s need a swept setting; add a [sweep]", strings.Replace(e.Kind, "heatmap", "heat maps", 1))
+	}
+	switch e.Kind {
+	case "estimates":
+		if len(e.Quantities) > 0 {
+			return e.Place.Errorf("quantities", `estimates are the means of parameters; name those under the key parameters, or choose kind = "curves"`)
+		}
+		return nil
+	case "heatmap":
+		e.X = cmp.Or(e.X, other(e.Y))
+		e.Y = cmp.Or(e.Y, other(e.X))
+		if e.X == "" || e.Y == "" || e.X == e.Y {
+			return e.Place.Errorf("kind", `a heat map needs two different swept settings, x and y; sweep another, or choose kind = "curves"`)
+		}
+	default:
+		e.X = cmp.Or(e.X, other(""))
+	}
+	if len(e.Quantities) == 0 && len(e.Parameters) == 0 {
+		e.Quantities = efficiency()
+	}
+	return nil
+}
+
+func efficiency() []summary.Quantity {
+	return []summary.Quantity{summary.MedianESS, summary.Acceptance}
+}
+
+// checkFigureKeys checks x, y and parameters.
+func (l *loader) checkFigureKeys(e figureEntry, kind figure.Kind) error {
+	for _, key := range []string{"y", "parameters"} {
+		if e.Place.Has(key) && !kind.Reads(key) {
+			return e.Place.Errorf(key, "a figure of kind %q has no use for this key; remove it", e.Kind)
+		}
+	}
+	errX := l.checkSwept(e.Place, "x", e.X)
+	if columns := l.Points[0].Columns(); errX != nil && e.Kind == "fit" && len(columns) > 0 {
+		errX = nil
+		if !slices.Contains(columns, e.X) {
+			errX = unknown(e.Place, "x", e.X, columns)
+		}
+	}
+	return cmp.Or(errX, l.checkSwept(e.Place, "y", e.Y), l.checkChoice(e.Place, e.Parameters))
+}
+
+// checkChoice checks the names under a key parameters.
+func (l *loader) checkChoice(at place, names []string) error {
+	for _, name := range names {
+		if slices.ContainsFunc(l.Points, func(p *Point) bool {
+			return problem.QuantityOf(p.Model).Name == name && len(p.Problem.Parameters()) == 0
+		}) {
+			continue
+		}
+		if err := l.checkComponent(at, "parameters", name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkCells refuses a heat map that would put unlike points into one cell.
+func checkCells(e figureEntry, points []*Point) error {
+	if e.Kind != "heatmap" {
+		return nil
+	}
+	cells := map[string]*Point{}
+	for _, p := range points {
+		cell := p.Label.Describe([]string{e.X, e.Y})
+		cells[cell] = cmp.Or(cells[cell], p)
+		for _, s := range p.Label.Swept {
+			if !summary.IsSeed(s.Key) && cells[cell].Label.Get(s.Key) != s {
+				return e.Place.Errorf("kind", "%s varies within the cells of this heat map; choose one value, as in where = { %q = ... }", s.Key, s.Key)
+			}
+		}
+	}
+	return nil
+}
+
 // addFigure shows those of the points that the kind can, if there are any.
 func (l *loader) addFigure(kind figure.Kind, spec figure.Spec, points []*Point) bool {
-	points = slices.DeleteFunc(slices.Clone(points), func(p *Point) bool { return !kind.Fits(p.Subject) })
+	points = slices.DeleteFunc(slices.Clone(points), func(p *Point) bool { return !kind.Fits(p.subject()) })
 	if len(points) > 0 {
 		l.Figures = append(l.Figures, Figure{spec, Spread(points, kind.MaxPoints)})
 	}
@@ -67,41 +155,4 @@ func Spread(points []*Point, limit int) []*Point {
 		picked[i] = points[i*(len(points)-1)/max(limit-1, 1)]
 	}
 	return picked
-}
-
-func (l *loader) firstSwept() string {
-	for _, key := range l.Points[0].Label.Keys() {
-		if !summary.IsSeed(key) {
-			return key
-		}
-	}
-	return ""
-}
-
-// defaultFigures shows the posterior and the fit, and how a sweep fares.
-func (l *loader) defaultFigures() {
-	first := l.Points[0]
-	// One replicate of each point of the first kind of model.
-	alike := slices.DeleteFunc(slices.Clone(l.Points), func(p *Point) bool {
-		return p.Problem.ModelKind != first.Problem.ModelKind || p.Seed != first.Seed
-	})
-	ofFirst := ""
-	if len(l.Points) > 1 {
-		ofFirst = " at " + first.Label.String()
-	}
-	add := func(spec figure.Spec, points []*Point) {
-		kind, _ := figure.Find(spec.Kind)
-		spec.Name = l.Name + "_" + spec.Kind
-		l.addFigure(kind, spec, points)
-	}
-	add(figure.Spec{Kind: "bands", Caption: "The posterior of the field."}, alike)
-	add(figure.Spec{Kind: "fields", Caption: "The posterior of the field" + ofFirst + "."}, alike)
-	if first.Dimension == 0 {
-		add(figure.Spec{Kind: "marginals", Caption: "The marginal posteriors."}, alike)
-		add(figure.Spec{Kind: "pairs", Caption: "Posterior draws" + ofFirst + "."}, alike)
-	}
-	add(figure.Spec{Kind: "fit", Caption: "The fit to the data" + ofFirst + "."}, alike)
-	if x := l.firstSwept(); x != "" {
-		add(figure.Spec{Kind: "curves", Caption: "Sampling efficiency across the sweep.", X: x, Quantities: []summary.Quantity{summary.MedianESS, summary.Acceptance}}, l.Points)
-	}
 }

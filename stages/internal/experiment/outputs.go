@@ -42,6 +42,9 @@ type figureEntry struct {
 }
 
 func (l *loader) outputs(h header) error {
+	if err := l.report(h.Report); err != nil {
+		return err
+	}
 	for i, e := range h.Tables {
 		e.Name = cmp.Or(e.Name, fmt.Sprint(l.Name, "_table", i+1))
 		if err := l.table(e); err != nil {

@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
@@ -12,17 +11,19 @@ import (
 // errors. CPU times share a panel; every other quantity has
 // its own.
 func curves(d *drawing) chart.Figure {
-	axis, position := d.sweepAxis()
-	keys := d.seriesKeys()
-	series := summary.Split(d.points, keys...)
-	f := chart.Figure{SharedLegend: len(series) > 1}
+	s := d.sweepOver(d.X, d.points)
+	axis, keys, series := s.axis, s.keys, s.series
+	f := chart.Figure{SharedLegend: len(series) > 1 || slices.ContainsFunc(d.Quantities, isCentre)}
 	times := chart.Panel{X: axis, Y: chart.Axis{Label: "CPU time (s)", Log: true}}
 	for k, q := range d.Quantities {
+		if _, ok := q.Component(); ok {
+			f.Panels = append(f.Panels, s.estimatePanel(q))
+			continue
+		}
 		panel := chart.Panel{X: axis, Y: chart.Axis{Label: chart.Escape(q.Label())}}
 		var drawn [][]float64
 		for i, points := range series {
-			c := measureCurve(summary.Split(points, d.X), q, position)
-			c.Label, c.Color, c.Marker = describe(points[0], keys), chart.Series(i), marker(i)
+			c := s.curve(i, points, q)
 			if !q.Timed() {
 				panel.Layers, drawn = append(panel.Layers, c.layers()...), append(drawn, c.Y, c.errors.High)
 				continue
@@ -46,7 +47,7 @@ func curves(d *drawing) chart.Figure {
 		}
 		if panel.Y.Log = spansDecades(drawn...); !q.Timed() {
 			// From zero, so that a change within the noise does not look like a trend.
-			if low, high := extent(drawn...); !panel.Y.Log && low >= 0 && q != summary.RHat {
+			if low, high := extent(drawn...); !panel.Y.Log && low >= 0 && q != summary.RHat && q != summary.LogEvidence {
 				panel.Y.Max = 1.1 * high
 			}
 			f.Panels = append(f.Panels, panel)
@@ -56,6 +57,54 @@ func curves(d *drawing) chart.Figure {
 		f.Panels = append(f.Panels, times)
 	}
 	return f
+}
+
+// estimates shows the posterior means against a swept setting, with their 90% intervals.
+// Without X it takes the first setting or, in a random design, each of the first few.
+func estimates(d *drawing) chart.Figure {
+	const maxKeys = 3
+	keys := []string{d.X}
+	if d.X == "" {
+		keys = slices.DeleteFunc(d.points[0].Keys(), summary.IsSeed)
+		keys = keys[:min(len(keys), maxKeys)]
+		if !isDesign(d.points, keys[0]) {
+			keys = keys[:1]
+		}
+	}
+	var sweeps []sweep
+	for _, key := range keys {
+		points := d.points
+		if d.Series == "" {
+			points = fewSeries(points, key)
+		}
+		sweeps = append(sweeps, d.sweepOver(key, points))
+	}
+	f := chart.Figure{SharedLegend: true, Unlettered: true}
+	if len(keys) > 1 {
+		f.Columns, f.PanelHeight = len(keys), 1.2
+	}
+	for _, q := range d.quantities {
+		for _, s := range sweeps {
+			f.Panels = append(f.Panels, s.estimatePanel(q))
+		}
+	}
+	if len(f.Panels) == 0 {
+		return d.nothingChosen()
+	}
+	return f
+}
+
+// estimatePanel shows a summary of a marginal. Its range follows the data, since
+// zero means nothing special to a parameter.
+func (s sweep) estimatePanel(q summary.Quantity) chart.Panel {
+	panel := chart.Panel{X: s.axis, Y: chart.Axis{Label: chart.Escape(q.Label())}}
+	var drawn [][]float64
+	for i, points := range s.series {
+		c := s.curve(i, points, q)
+		panel.Layers, drawn = append(panel.Layers, c.layers()...), append(drawn, c.Y, c.errors.Low, c.errors.High)
+	}
+	panel.Y.Log = spansDecades(drawn...)
+	return panel
 }
 
 // marker tells the i-th curve from the others where colour cannot.
@@ -75,66 +124,4 @@ func timeLabel(q summary.Quantity) string {
 	default:
 		return "set-up"
 	}
-}
-
-// seriesKeys returns Series, and any other setting that X and it leave open.
-func (d *drawing) seriesKeys() (keys []string) {
-	if d.Series != "" {
-		keys = []string{d.Series}
-	}
-	return summary.Distinguishing(d.points, keys, d.X)
-}
-
-// sweepAxis returns the axis of X, and a point's place on it. Values that are
-// not all numbers become categories.
-func (d *drawing) sweepAxis() (chart.Axis, func(*summary.Point) float64) {
-	heading, _ := summary.Heading(d.X)
-	axis := chart.Axis{Label: chart.Escape(heading)}
-	var values []string
-	var numbers []float64
-	for _, part := range summary.Split(d.points, d.X) {
-		values = append(values, part[0].Get(d.X).Value)
-		axis.Categories = append(axis.Categories, chart.Escape(part[0].Get(d.X).Text()))
-		if x, ok := part[0].Get(d.X).Number(); ok {
-			numbers = append(numbers, x)
-		}
-	}
-	if len(numbers) == len(values) {
-		axis.Categories, axis.Log = nil, spansDecades(numbers)
-	} else {
-		numbers = counting(len(values), 0, 1)
-	}
-	return axis, func(p *summary.Point) float64 { return numbers[slices.Index(values, p.Get(d.X).Value)] }
-}
-
-type curve struct {
-	chart.Line
-	errors  chart.ErrorBars
-	doubted chart.Points
-}
-
-func measureCurve(groups [][]*summary.Point, q summary.Quantity, position func(*summary.Point) float64) (c curve) {
-	slices.SortStableFunc(groups, func(a, b []*summary.Point) int { return cmp.Compare(position(a[0]), position(b[0])) })
-	for _, points := range groups {
-		group := summary.Replicates(points)
-		x, m := position(group[0]), group.Measure(q)
-		c.X, c.Y = append(c.X, x), append(c.Y, m.Value)
-		if m.Error > 0 {
-			c.errors.X, c.errors.Low, c.errors.High = append(c.errors.X, x), append(c.errors.Low, m.Value-m.Error), append(c.errors.High, m.Value+m.Error)
-		}
-		if q.RestsOnESS() && !group.Converged() {
-			c.doubted.X, c.doubted.Y = append(c.doubted.X, x), append(c.doubted.Y, m.Value)
-		}
-	}
-	return c
-}
-
-func (c curve) layers() []chart.Layer {
-	c.errors.Color = c.Color
-	layers := []chart.Layer{c.errors, c.Line}
-	if len(c.doubted.X) > 0 {
-		c.doubted.Label, c.doubted.Color, c.doubted.Marker = "not converged", chart.Black, chart.Cross
-		layers = append(layers, c.doubted)
-	}
-	return layers
 }

@@ -15,10 +15,11 @@ import (
 func TestEveryKindDrawsAPictureThatIsNotBlank(t *testing.T) {
 	drawn := map[string]bool{}
 	for experiment, kinds := range map[string][]string{
-		"model = { kind = 'elliptic', nodes = 21 }\nsweep.'noise.sigma' = [0.1, 1]": {"bands", "curves", "spectrum", "setup", "fit", "trace"},
-		"model = { kind = 'heat', elements = [6, 2] }":                              {"fields", "setup"},
-		"model = { kind = 'toy', name = 'wave' }":                                   {"marginals", "pairs", "truncation"},
-		"model = { kind = 'toy', name = 'curve' }":                                  {"projection", "variables"},
+		"model = { kind = 'elliptic', nodes = 21 }\nsweep.'noise.sigma' = [0.1, 1]":                                     {"bands", "curves", "spectrum", "setup", "fit", "trace", "chains"},
+		"model = { kind = 'toy', name = 'wave' }\nsweep = { 'noise.sigma' = [0.5, 1], 'sampler.threshold' = [0, 0.1] }": {"estimates", "heatmap"},
+		"model = { kind = 'heat', elements = [6, 2] }":                                                                  {"fields", "setup"},
+		"model = { kind = 'toy', name = 'wave' }":                                                                       {"marginals", "pairs", "truncation"},
+		"model = { kind = 'toy', name = 'curve' }":                                                                      {"projection", "variables"},
 	} {
 		l := stagetest.New(t)
 		experiment += "\nsampler.draws = 100"
@@ -45,4 +46,13 @@ func colours(picture image.Image) int {
 		}
 	}
 	return len(seen)
+}
+
+func TestKeysThatCannotBeDrawnAreRefused(t *testing.T) {
+	const toy = "model = { kind = 'toy', name = 'wave' }\n"
+	l := stagetest.New(t)
+	l.Refuses(toy+"report.parameters = ['nobody']", "report.parameters", "nobody")
+	l.Refuses(toy+"figure = [{ kind = 'fit', parameters = ['a'] }]", "no use for this key")
+	l.Refuses(toy+"sweep.'noise.sigma' = [1, 2]\nfigure = [{ kind = 'heatmap' }]", "two different swept settings")
+	l.Refuses(toy+"sweep = { 'noise.sigma' = [1, 2], 'sampler.draws' = [10, 20], 'sampler.chains' = [1, 2] }\nfigure = [{ kind = 'heatmap' }]", "varies within the cells")
 }

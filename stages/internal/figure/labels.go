@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
-	"github.com/rtolab/rtolab/stages/internal/stored"
 	"github.com/rtolab/rtolab/stages/internal/summary"
 	"github.com/rtolab/rtolab/stages/model"
 )
@@ -15,6 +15,12 @@ import (
 // title tells a point from the others in the figure.
 func (d *drawing) title(p *summary.Point) string {
 	keys := summary.Distinguishing(d.points, nil, "")
+	for _, key := range summary.Varying(d.points) {
+		// Whatever changes the posterior is named, even if another key tells the points apart.
+		if !slices.Contains(keys, key) && !strings.HasPrefix(key, "sampler.") {
+			keys = append(keys, key)
+		}
+	}
 	if len(summary.Group(d.points)) < len(d.points) {
 		keys = append(keys, "seed", "data.seed")
 	}
@@ -43,9 +49,14 @@ func describe(p *summary.Point, keys []string) string {
 	return strings.Join(parts, ", ")
 }
 
+// short writes x to three significant digits.
+func short(x float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 2, 64), 64) // FormatFloat wrote it
+	return chart.Number(rounded)
+}
+
 // componentName labels component j: by its place in a field, else by its name.
 func componentName(p *summary.Detail, j int) string {
-	short := func(x float64) string { return chart.Number(math.Round(x*100) / 100) }
 	f, placed := p.Layout.FieldOf(j)
 	if !placed {
 		return chart.Escape(p.Marginals[j].Name)
@@ -58,9 +69,12 @@ func componentName(p *summary.Detail, j int) string {
 	return chart.Escape(f.Symbol) + "(" + strings.Join(coordinates, ", ") + ")"
 }
 
-// fieldIn returns the first of a point's fields that has the given dimension.
-func fieldIn(p *summary.Detail, dimension int) stored.Placed {
-	return p.Layout.Fields[slices.IndexFunc(p.Layout.Fields, func(f stored.Placed) bool { return f.Grid.Dimension() == dimension })]
+// nothingChosen stands in for a figure whose key parameters leaves it empty, as an
+// index past the end does. Only the stages know how far an index runs.
+func (d *drawing) nothingChosen() chart.Figure {
+	hidden := chart.Axis{Hidden: true}
+	title := "This figure can show none of: " + chart.Escape(strings.Join(d.Parameters, ", "))
+	return chart.Figure{PanelHeight: 0.5, Panels: []chart.Panel{{Title: title, X: hidden, Y: hidden}}}
 }
 
 func toGrid(f model.Field) chart.Grid {

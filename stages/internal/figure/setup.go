@@ -13,16 +13,16 @@ import (
 func setup(d *drawing) chart.Figure {
 	p, extra := d.details[0], d.extras[0]
 	truth := p.Fields.Get(summary.TruthField)
-	field := fieldIn(p, truth.Dimension())
+	field := p.Layout.Fields[0]
 	symbol := chart.Escape(field.Symbol)
 	if truth.Dimension() == 2 {
 		f := chart.Figure{Columns: 2, Panels: []chart.Panel{
-			fieldPanel("True "+symbol+", and the sensors", chart.Field{Grid: toGrid(truth), Log: field.Log, BarLabel: symbol}, sensors(p)),
+			fieldPanel("True coefficient "+symbol+", and the sensors", colour(truth, chart.Field{Log: field.Log, BarLabel: symbol}), sensors(p)),
 		}}
 		for _, solution := range extra {
 			title, label := solutionName(solution)
 			low, high := extent(solution.Values)
-			f.Panels = append(f.Panels, fieldPanel(title, chart.Field{Grid: toGrid(solution), Diverging: low < 0 && high > 0, BarLabel: label}))
+			f.Panels = append(f.Panels, fieldPanel(title, colour(solution, chart.Field{Diverging: low < 0 && high > 0, BarLabel: label})))
 		}
 		if p.Fields.Get(summary.SpectrumField).Values != nil {
 			f.Panels = append(f.Panels, d.spectrumPanel(d.details[:1]))

@@ -51,7 +51,7 @@ figure = [{ kind = "bands" }]`)
 		page     = "report "                        // names the build, so any edit writes it again
 		times    = "timing timings section " + page // show measured times
 		drawing  = "batch segment pilot "
-		summing  = "chain diagnostics summary "
+		summing  = "chain diagnostics summary preview "
 		showing  = "results figure "
 		problems = "data mesh map svd "
 	)

@@ -1,8 +1,13 @@
 package graph
 
 import (
+	"slices"
+
+	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
 	"github.com/rtolab/rtolab/stages/internal/figure"
+	"github.com/rtolab/rtolab/stages/internal/summary"
+	"github.com/rtolab/rtolab/stages/model"
 )
 
 const figureSeconds = 0.2
@@ -13,7 +18,17 @@ func (e *Experiment) figure(f experiment.Figure) node {
 	kind, _ := figure.Find(f.Kind)
 	for i, settings := range f.Points {
 		p := e.Stages[settings.Label.Index]
-		if p.Subspace {
+		if kind.MaxPoints > 0 {
+			n.inputs = append(n.inputs, p.previewed(f.Parameters)...)
+		}
+		if f.Kind == "marginals" {
+			task.Priors = append(task.Priors, p.Priors())
+		}
+		if kind.Extra == figure.WithPrediction {
+			task.Columns = p.Columns()
+			n.inputs = append(n.inputs, as("extra", p.addPrediction(task.Columns, f.X))...)
+		}
+		if p.Subspace && kind.MaxPoints > 0 {
 			task.Thresholds = append(task.Thresholds, p.Sampler.Plan.SVD.Threshold)
 		}
 		if kind.Extra == figure.WithSolution && i == 0 {
@@ -26,4 +41,19 @@ func (e *Experiment) figure(f experiment.Figure) node {
 		}
 	}
 	return n
+}
+
+// previewed returns what a figure reads of a point beside its summary.
+func (p *Point) previewed(parameters []string) []pipeline.Input {
+	preview := p.add(node{name: "preview", task: &summary.Preview{Parameters: parameters}, inputs: p.Summary.Inputs})
+	return slices.Concat(as("preview", preview), as("data", p.DataStage), as("map", p.Mode))
+}
+
+// addPrediction returns nil unless the model is one of ours that takes its rows one by
+// one, as a formula does. Another might depend on their order, or be slow.
+func (p *Point) addPrediction(columns []string, x string) *pipeline.Stage {
+	if _, symbolic := p.Model.(model.Symbolic); !symbolic || p.Problem.BlackBox || len(columns) == 0 {
+		return nil
+	}
+	return p.add(node{"prediction", &figure.Prediction{Spec: p.Problem, Columns: columns, X: x}, p.modelCode, p.Summary.Inputs, figureSeconds})
 }

@@ -14,12 +14,20 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
-const maxTraces = 16 // points whose trace the report shows
+const maxTraces = 4 // points whose chains the report shows
+
+var diagnosticCaptions = map[string]string{
+	"chains": "Chains that agree overlap in the traces, and each has an even share of the low and the high ranks.",
+	"trace":  "The component that mixes most slowly, the autocorrelations of the first chain and, if proposals have weights, their spread.",
+}
 
 // addSection adds the tables, the figures and the report that gathers them.
 func (e *Experiment) addSection(provenance []page.Fact) {
 	all := labels(e.Points)
-	section := &report.Section{Title: e.Title, Description: e.Description, Points: all, Settings: settingsText(e.Points[0])}
+	section := &report.Section{
+		Title: e.Title, Description: e.Description, Folder: e.Folder, Points: all,
+		Problem: statement(e.Points), Notes: e.notes(), Settings: settingsText(e.Points[0]),
+	}
 	inputs := append(e.results(e.Points, true), as("expectations", e.Verdicts)...)
 	for _, t := range e.Tables {
 		inputs = append(inputs, as("table", e.publish(e.table(t)))...)
@@ -34,11 +42,18 @@ func (e *Experiment) addSection(provenance []page.Fact) {
 		section.Figures = append(section.Figures, report.Caption{Name: f.Name, Text: f.Caption})
 	}
 	for _, p := range experiment.Spread(finished(e.Points), maxTraces) {
-		// Without the point's label, an equal point in another experiment shares it.
-		task := &figure.Task{Spec: figure.Spec{Kind: "trace", Name: "trace"}, Points: []summary.Label{{}}, ReportOnly: true}
-		trace := node{fmt.Sprint(p.Label.Index, "/trace"), task, nil, as("summary", e.Stages[p.Label.Index].Summary), figureSeconds}
-		inputs = append(inputs, as("trace", e.add(trace))...)
-		section.Traces = append(section.Traces, report.Caption{Name: p.Label.String(), Text: "Sampler: " + p.Sampler.Kind + "."})
+		kinds := []string{"chains", "trace"}
+		if len(e.Points) > 1 {
+			kinds = kinds[:1]
+		}
+		for _, kind := range kinds {
+			// Without the point's label, an equal point in another experiment shares it.
+			stages := e.Stages[p.Label.Index]
+			task := &figure.Task{Spec: figure.Spec{Kind: kind, Name: kind, Parameters: e.Shown}, Points: []summary.Label{{}}, ReportOnly: true}
+			trace := node{fmt.Sprint(p.Label.Index, "/", kind), task, nil, append(as("summary", stages.Summary), stages.previewed(e.Shown)...), figureSeconds}
+			inputs = append(inputs, as("trace", e.add(trace))...)
+			section.Traces = append(section.Traces, report.Caption{Name: p.Label.String(), Text: diagnosticCaptions[kind]})
+		}
 	}
 	section.Graph = outline(inputs)
 	e.section = e.add(node{name: "section", task: section, inputs: inputs})
@@ -59,11 +74,7 @@ func (b *Builder) AddReport(experiments []*Experiment, provenance []page.Fact) *
 func settingsText(p *experiment.Point) string {
 	var text strings.Builder
 	for _, s := range p.Resolved {
-		value := s.Value
-		if slices.Contains(p.Label.Keys(), s.Key) {
-			value = "(swept)"
-		}
-		fmt.Fprintf(&text, "%s = %s\n", s.Key, cmp.Or(value, `""`))
+		fmt.Fprintf(&text, "%s = %s\n", s.Key, cmp.Or(shownValue(p, s), `""`))
 	}
 	return text.String()
 }

@@ -7,6 +7,9 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"path"
+	"slices"
+	"strings"
 
 	"github.com/rtolab/rtolab/internal/render/page"
 	"github.com/rtolab/rtolab/pipeline"
@@ -28,6 +31,9 @@ const sections stored.Table[stored.File] = "section"
 type Section struct {
 	Title       string          `json:"title"`
 	Description string          `json:"description"`
+	Folder      string          `json:"folder"` // of its CSV files
+	Problem     []page.Block    `json:"problem"`
+	Notes       []string        `json:"notes"` // warnings about the input
 	Points      []summary.Label `json:"points"`
 	Figures     []Caption       `json:"figures"`
 	Traces      []Caption       `json:"traces"`
@@ -46,12 +52,12 @@ func (*Section) Kind() string { return "section" }
 
 // Run implements [pipeline.Task].
 func (t *Section) Run(_ context.Context, w *pipeline.Work) error {
-	s := page.Section{Title: t.Title, Description: t.Description, Graph: t.Graph, Settings: t.Settings}
+	s := page.Section{Title: t.Title, Description: t.Description, Problem: t.Problem, Graph: t.Graph, Settings: t.Settings}
 	points, err := summary.LoadAll(w, t.Points)
 	if err != nil {
 		return err
 	}
-	s.Warnings = Warnings(points, maxWarnings)
+	s.Warnings = slices.Concat(t.Notes, Warnings(points, maxWarnings))
 	if s.Verdicts, err = shownVerdicts(w.Input("expectations")); err != nil {
 		return err
 	}
@@ -60,13 +66,19 @@ func (t *Section) Run(_ context.Context, w *pipeline.Work) error {
 		if err != nil {
 			return err
 		}
-		s.Tables = append(s.Tables, typeset)
+		files, err := stored.Files.Read(e)
+		if err != nil {
+			return err
+		}
+		s.Tables = append(s.Tables, page.Table{Table: typeset, Links: formats(files)})
 	}
 	overview, err := Overview(points, maxPoints)
 	if err != nil {
 		return err
 	}
-	s.Tables = append(s.Tables, overview...)
+	s.Points, s.Estimates, s.Glossary = overview[:1], overview[1:], glossary(overview)
+	s.Files = t.files(points, len(s.Verdicts) > 0)
+	s.FailedPoints, s.Conclusion = conclude(points, s)
 	if s.Figures, err = images(w.Inputs("figure"), t.Figures); err != nil {
 		return err
 	}
@@ -116,8 +128,34 @@ func images(figures []*pipeline.Entry, captions []Caption) ([]page.Image, error)
 			return nil, err
 		}
 		images[i] = page.Image{Name: captions[i].Name, Caption: captions[i].Text, PNG: files[0].Content}
+		if len(files) > 1 { // a lone PNG is not published
+			images[i].Links = formats(files)
+		}
 	}
 	return images, nil
+}
+
+// formats links to the files of one table or figure.
+func formats(files []stored.File) (links []page.Link) {
+	for _, f := range files {
+		links = append(links, page.Link{Text: strings.TrimPrefix(path.Ext(f.Path), "."), Path: f.Path})
+	}
+	return links
+}
+
+// files links to the experiment's CSV files.
+func (t *Section) files(points []*summary.Point, judged bool) (links []page.Link) {
+	names := []string{"summary.csv", "posterior.csv", "modes.csv", "timing.csv"}
+	if len(summary.Group(points)) < len(points) {
+		names = append(names, "replicates.csv")
+	}
+	if judged {
+		names = append(names, "expectations.csv")
+	}
+	for _, name := range names {
+		links = append(links, page.Link{Text: name, Path: t.Folder + "/" + name})
+	}
+	return links
 }
 
 // Page writes its inputs "section" as one HTML file.
@@ -137,7 +175,7 @@ func (t *Page) Run(_ context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	p := page.Page{Title: t.Title, Lead: t.Lead, Provenance: t.Provenance, Sections: make([]page.Section, len(encoded))}
+	p := page.Page{Depth: strings.Count(t.Path, "/"), Title: t.Title, Lead: t.Lead, Provenance: t.Provenance, Sections: make([]page.Section, len(encoded))}
 	for i, section := range encoded {
 		if err := json.Unmarshal(section.Content, &p.Sections[i]); err != nil {
 			return err

@@ -8,18 +8,17 @@ import (
 	"github.com/rtolab/rtolab/stages/model"
 )
 
-// The tables of the diagnostics, summary and timing stages. They are a released format.
+// The tables of the diagnostics, summary, preview and timing stages. They are a released format.
 const (
 	Posterior stored.Table[Marginal]    = "posterior" // diagnostics, summary
 	Measures  stored.Table[Measure]     = "measures"  // summary, timing
 	Warnings  stored.Table[Warning]     = "warnings"
-	Traces    stored.Table[Trace]       = "traces"
-	Fields    stored.Table[model.Field] = "fields" // named by the constants below
-	Fit       stored.Table[Prediction]  = "predictions"
+	Traces    stored.Table[Trace]       = "traces" // preview
+	Fields    stored.Table[model.Field] = "fields" // preview: named by the constants below
 	Overviews stored.Table[Overview]    = "overview"
 )
 
-// The names of a summary's fields.
+// The names of a preview's fields.
 const (
 	TruthField      = "truth"
 	FirstDraw       = "first draw"
@@ -27,13 +26,6 @@ const (
 	SpectrumField   = "singular values"
 	LogWeightsField = "log weights" // of the first proposals
 )
-
-// A Prediction is one observation's part of the fit.
-type Prediction struct {
-	Mode float64 `arrow:"map"`
-	Low  float64 `arrow:"q05"`
-	High float64 `arrow:"q95"`
-}
 
 // A Marginal describes the posterior of one component. What is undefined is
 // NaN, and Reason says why.
@@ -176,30 +168,6 @@ func (p *Point) Scalars() (scalars []Scalar, err error) {
 
 // Modes reads the summary of each mode.
 func (p *Point) Modes() ([]ModeSummary, error) { return modeSummaries.Read(p.summary) }
-
-// Detail is what figures need of a point.
-type Detail struct {
-	*Point
-	Marginals []Marginal
-	Fields    stored.Fields
-	Traces    []Trace
-	Fit       []Prediction
-	Layout    stored.Layout
-	Data      stored.Data
-}
-
-// Detail reads the rest of the point's summary.
-func (p *Point) Detail() (*Detail, error) {
-	d := &Detail{Point: p}
-	var errs [6]error
-	d.Marginals, errs[0] = p.Posterior()
-	d.Fields, errs[1] = Fields.Read(p.summary)
-	d.Traces, errs[2] = Traces.Read(p.summary)
-	d.Fit, errs[3] = Fit.Read(p.summary)
-	d.Layout, errs[4] = p.Layout()
-	d.Data, errs[5] = stored.ReadData(p.summary)
-	return d, errors.Join(errs[:]...)
-}
 
 // Column returns one number of each marginal.
 func Column(marginals []Marginal, of func(Marginal) float64) []float64 {

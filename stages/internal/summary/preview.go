@@ -1,24 +1,59 @@
 package summary
 
 import (
-	"math"
+	"context"
+	"errors"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/rto"
 	"github.com/rtolab/rtolab/rto/diagnostics"
 	"github.com/rtolab/rtolab/stages/internal/stored"
 	"github.com/rtolab/rtolab/stages/model"
 )
 
-// Figures see this much of the draws.
+// Figures see this much of the draws and the data.
 const (
 	previewSteps      = 10_000 // of each chain
 	previewChains     = 8
 	previewComponents = 12
 	previewLags       = 50
+	PreviewRows       = 2000
 )
+
+// Intervals is a table of a preview, beside [Traces] and [Fields].
+const Intervals stored.Table[Interval] = "intervals"
+
+// An Interval holds 90% of the model's output at one row of the data.
+type Interval struct {
+	Row  int     `arrow:"row"`
+	Low  float64 `arrow:"q05"`
+	High float64 `arrow:"q95"`
+}
+
+// Preview keeps what figures need of a point's draws, so only points that are shown
+// have one. It reads what a [Summary] does.
+type Preview struct {
+	Parameters []string `json:"parameters"` // those to trace; empty for the first few
+}
+
+// Kind implements [pipeline.Task].
+func (*Preview) Kind() string { return "preview" }
+
+// Run implements [pipeline.Task].
+func (t *Preview) Run(_ context.Context, w *pipeline.Work) error {
+	p, err := readInputs(w)
+	if err != nil {
+		return err
+	}
+	fields, errFields := p.fields()
+	traces, errTraces := p.traces(t.Parameters)
+	intervals, errIntervals := p.intervals()
+	if err := errors.Join(errFields, errTraces, errIntervals); err != nil {
+		return err
+	}
+	return errors.Join(Fields.Write(w, fields...), Traces.WriteSome(w, traces), Intervals.WriteSome(w, intervals))
+}
 
 func (p *inputs) fields() (stored.Fields, error) {
 	c := p.chains[0]
@@ -45,39 +80,8 @@ func (p *inputs) fields() (stored.Fields, error) {
 	return append(fields, spectrum), nil
 }
 
-// traced returns the components whose traces are kept: the first few parameters,
-// and three places along the middle of each field.
-func (p *inputs) traced() []int {
-	components := p.layout.Scalars()
-	components = components[:min(len(components), previewComponents)]
-	for _, f := range p.layout.Fields {
-		for quarter := 1; quarter <= 3; quarter++ {
-			components = append(components, f.First+alongMiddle(f.Grid, quarter))
-		}
-	}
-	return slices.Compact(components)
-}
-
-// alongMiddle returns the place that is nearest to the given quarter of the first
-// axis, and to the middle of the others.
-func alongMiddle(grid model.Field, quarter int) (nearest int) {
-	var target [3]float64
-	for k, axis := range [][]float64{grid.X1, grid.X2, grid.X3}[:grid.Dimension()] {
-		target[k] = slices.Sorted(slices.Values(axis))[len(axis)*quarter/4]
-		quarter = 2
-	}
-	least := math.Inf(1)
-	for j := range grid.Size() {
-		place := grid.Place(j)
-		if distance := floats.Distance(place[:], target[:], 2); distance < least {
-			nearest, least = j, distance
-		}
-	}
-	return nearest
-}
-
-func (p *inputs) traces() (traces []Trace, err error) {
-	for _, j := range p.traced() {
+func (p *inputs) traces(names []string) (traces []Trace, err error) {
+	for _, j := range traced(p.layout, names) {
 		for i, c := range p.chains[:min(len(p.chains), previewChains)] {
 			length := min(len(c.steps), previewSteps)
 			draws, states := make([]float64, length), make([]float64, length)
@@ -94,28 +98,57 @@ func (p *inputs) traces() (traces []Trace, err error) {
 	return traces, nil
 }
 
-// fit returns the range of the predictions over the first steps
-// of the first chain.
-func (p *inputs) fit() ([]Prediction, error) {
+// intervals returns the range of the model's output over the first steps of the first
+// chain, if its batches kept that output.
+func (p *inputs) intervals() (intervals []Interval, err error) {
 	c, m := p.chains[0], len(p.mode.F)
 	pieces, err := stored.Fitted.ReadAll(c.batches)
+	if err != nil || len(pieces) == 0 {
+		return nil, err
+	}
+	outputs := map[int][]float64{rto.Start: p.mode.F}
+	for _, piece := range pieces {
+		outputs[piece.Draw] = piece.Values
+	}
+	values := make([]float64, min(len(c.steps), stored.FittedDraws(m)))
+	for _, i := range Spaced(m, PreviewRows) {
+		for k := range values {
+			values[k] = outputs[c.steps[k].State][i]
+		}
+		intervals = append(intervals, Interval{i, quantile(values, 0.05), quantile(values, 0.95)})
+	}
+	return intervals, nil
+}
+
+// Sample returns about count states from across all chains of a stage's inputs "chain"
+// and "batch", given the components at the MAP point.
+func Sample(w *pipeline.Work, mode []float64, count int) (states [][]float64, err error) {
+	chains, err := readChains(w)
 	if err != nil {
 		return nil, err
 	}
-	predictions := map[int][]float64{rto.Start: p.mode.F}
-	for _, piece := range pieces {
-		predictions[piece.Draw] = piece.Values
-	}
-	var states [][]float64
-	for _, step := range c.steps[:min(len(c.steps), stored.FittedDraws(m))] {
-		states = append(states, predictions[step.State])
-	}
-	fit, values := make([]Prediction, m), make([]float64, len(states))
-	for i := range fit {
-		for k, state := range states {
-			values[k] = state[i]
+	for _, c := range chains {
+		var header stored.Header
+		var draws [][]float64 // those of the header's batch, once they are needed
+		batches := c.batches
+		// A chain's states never go back to an earlier draw.
+		for _, step := range Spaced(len(c.steps), max(1, count/len(chains))) {
+			draw := c.steps[step].State
+			if draw == rto.Start {
+				states = append(states, mode)
+				continue
+			}
+			for draw >= header.First+header.Count {
+				if header, err = stored.Headers.One(batches[0]); err == nil && draw < header.First+header.Count {
+					draws, err = stored.ReadDraws(batches[0])
+				}
+				if err != nil {
+					return nil, err
+				}
+				batches = batches[1:]
+			}
+			states = append(states, slices.Clone(draws[draw-header.First]))
 		}
-		fit[i] = Prediction{p.mode.F[i], quantile(values, 0.05), quantile(values, 0.95)}
 	}
-	return fit, nil
+	return states, nil
 }

@@ -86,32 +86,15 @@ func (t *Summary) Run(_ context.Context, w *pipeline.Work) error {
 	if err != nil {
 		return err
 	}
-	fields, err := p.fields()
-	if err != nil {
-		return err
-	}
-	traces, err := p.traces()
-	if err != nil {
-		return err
-	}
-	fit, err := p.fit()
-	if err != nil {
-		return err
-	}
-	p.data.Covariance = nil // figures show the noise level alone
 	measured := &Point{Measures: p.measures()}
 	warnings := p.warnings(measured, t.TargetESS)
 	return errors.Join(
 		Measures.Write(w, append(measured.Measures, Measure{Quantity: WarningCount, Value: float64(len(warnings))})...),
 		Warnings.WriteSome(w, warnings),
 		Posterior.Write(w, p.marginals...),
-		Fields.Write(w, fields...),
-		Traces.Write(w, traces...),
-		Fit.Write(w, fit...),
 		Overviews.Write(w, Overview{p.chains[0].Sampler}),
 		stored.Notes.WriteSome(w, append(p.notes, p.modeNotes()...)),
 		modeSummaries.Write(w, p.modeSummaries()...),
 		p.layout.Write(w),
-		p.data.Write(w),
 	)
 }
