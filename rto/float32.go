@@ -40,8 +40,9 @@ func (s *Proposer) useFloat32() error {
 		return nil
 	}
 	err := sys.estimate(make([]float64, len(s.modeR)), s.modeR)
-	if err == nil {
-		s.solver.UseEstimate(sys.estimate, floats.Distance(sys.theta, s.modeTheta, 2))
+	// A model that makes no error has fallen back on float64, and would save nothing.
+	if noise := floats.Distance(sys.theta, s.modeTheta, 2); err == nil && noise > 0 {
+		s.solver.UseEstimate(sys.estimate, noise)
 	}
 	return unlessUndefined(err)
 }
@@ -57,7 +58,8 @@ type Batch32Applier interface {
 
 // roundingLimit is the most that float32 may change ∇Θ at the MAP point, as
 // measured by [reduced.chooseBatch32]. It is a fifth of the 1e-4 that a log weight
-// may move, which leaves room for draws that are worse conditioned.
+// may move. On the heat problem that measure is 2e-6, and no log weight among
+// hundreds moves by more than 1.5 times as much.
 const roundingLimit = 2e-5
 
 // chooseBatch32 decides whether later Jacobians are taken in float32.

@@ -70,8 +70,12 @@ func (f *Factor) gather(p *panel) {
 
 // Rounded returns a copy of the factorization for [lanes.Kernels.Paired], which
 // solves for two loads in each column, in float32. The copy can do nothing but
-// solve. If reuse is not nil, it is an earlier copy, which is overwritten.
+// solve. If reuse is not nil, it is an earlier copy, which is overwritten. If
+// the kernels cannot be paired, the result is f itself.
 func (f *Factor) Rounded(reuse *Factor) *Factor {
+	if f.Paired() == f.Kernels {
+		return f
+	}
 	r := reuse
 	if r == nil {
 		plan := *f.Plan
