@@ -94,13 +94,14 @@ func (p pair) ess() (verdicts []report.Verdict) {
 	// If the runs agree, each has this ESS per draw.
 	fraction := (before + after) / (steps[0] + steps[1])
 	spread := math.Hypot(p.before.essError(fraction), p.after.essError(fraction))
+	spread = math.Hypot(spread, p.tuningError())
 	judge := func(q summary.Quantity, before, after float64) {
 		factor := math.Exp(p.errors(essShare) * spread)
 		v := within(q, before, after, before/factor, before*factor, higher)
 		v.Error = before * spread
 		verdicts = append(verdicts, v)
 	}
-	if steps[0] == steps[1] || !p.before.targeted() && !p.after.targeted() {
+	if steps[0] == steps[1] || !p.before.gives("sampler.target_ess") && !p.after.gives("sampler.target_ess") {
 		judge(summary.MedianESS, before, after)
 	}
 	if steps[0] != steps[1] {
@@ -109,23 +110,30 @@ func (p pair) ess() (verdicts []report.Verdict) {
 	return verdicts
 }
 
-func (p *Point) targeted() bool {
-	target, _ := p.setting("sampler.target_ess")
-	x, _ := summary.Setting{Value: target}.Number()
+// gives reports whether a key is known to be set to a positive number.
+func (p *Point) gives(key string) bool {
+	value, _ := p.setting(key)
+	x, _ := summary.Setting{Value: value}.Number()
 	return x > 0
 }
 
 // essError returns the standard deviation of the logarithm of the median ESS. Madras and
 // Sokal give √(8/ESS + 2/N). Over 100 seeds the true value was 1.3 times that for one
-// parameter, 1.2 times for two, and 0.4 to 0.9 times for a field. Tuning a step size adds
-// to it: NUTS had 0.17 where the formula gave 0.09.
+// parameter, 1.2 times for two, and 0.4 to 0.9 times for a field.
 func (p *Point) essError(fraction float64) float64 {
-	const tuning = 0.15
-	spread := (1 + 0.3/max(1, p.Values[summary.Size])) * math.Sqrt((8/fraction+2)/p.steps())
-	if p.markov() {
-		return math.Hypot(spread, tuning)
+	return (1 + 0.3/max(1, p.Values[summary.Size])) * math.Sqrt((8/fraction+2)/p.steps())
+}
+
+// tuningError is what tuning adds to the error of the logarithm of the ratio of two ESS.
+// The ESS of NUTS varied by 0.17 where essError gave 0.09. The pilots of pCN pick among
+// steps a factor of 1.5 apart, and the ESS of neighbouring steps differed by up to 3.6.
+func (p pair) tuningError() float64 {
+	const each = 0.15
+	if !p.before.markov() || !p.after.markov() || p.after.Sampler == "pcn" && p.after.gives("sampler.step") {
+		return 0
 	}
-	return spread
+	a, b, _ := p.values(summary.StepSize)
+	return math.Hypot(math.Sqrt2*each, min(math.Abs(math.Log(a/b)), math.Log(1.5)))
 }
 
 // acceptance has the binomial error, widened for runs of rejections. Over 100 seeds those

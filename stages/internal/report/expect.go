@@ -118,7 +118,7 @@ func (e Expectation) judge(all []*summary.Point) ([]Verdict, error) {
 
 func (e Expectation) judgeGroup(all []*summary.Point, group summary.Replicates) (Verdict, error) {
 	if i := slices.IndexFunc(group, func(p *summary.Point) bool { return p.Failure != "" }); i >= 0 {
-		return NewVerdict(Failed, "", "a result", "the point failed: " + group[i].Failure), nil
+		return NewVerdict(Failed, "", "a result", "the point failed: "+group[i].Failure), nil
 	}
 	if e.IfConverged && !group.Converged() {
 		return NewVerdict(Skipped, "", "nothing unless it converges", "not converged"), nil
