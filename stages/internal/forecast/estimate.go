@@ -109,10 +109,14 @@ const (
 	stepBytes     = 24       // a stored.Step
 	marginalBytes = 150      // a summary.Marginal
 	lineBytes     = 300      // of posterior.csv
+	figureBytes   = 300_000  // a figure of 100 kB, and its copies in a section and a report
 )
 
 // size returns about how many bytes a stage stores.
 func size(task pipeline.Task, at place) float64 {
+	if task.Kind() == "figure" {
+		return figureBytes
+	}
 	if at.point == nil {
 		return entryBytes + reportSize(task, at.experiment)
 	}
