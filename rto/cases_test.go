@@ -27,7 +27,7 @@ func uniform(lower, upper float64) prior.Marginal { return must(prior.Uniform(lo
 
 const absorption = "320/V*ka/(ka-ke)*(exp(-ke*x) - exp(-ka*x))"
 
-// fits are those on which one start goes wrong. Their data are in testdata.
+// fits are those on which one start goes wrong. Their data are in testdata/cases.
 var fits = map[string]fit{
 	"sine_false_mode":   {"A*sin(w*x)", 0.1, []string{"A", "w"}, prior.Transform{lognormal(0, 0.5), uniform(0.5, 2)}},
 	"flip_flop":         {absorption, 0.25, []string{"ka", "ke", "V"}, prior.Transform{lognormal(-1, 1.5), lognormal(-1.5, 1.5), lognormal(2, 1.5)}},
@@ -53,7 +53,7 @@ func (f fit) problem(x, y []float64) *rto.Problem {
 
 func load(t testing.TB, name string) *rto.Problem {
 	t.Helper()
-	columns := samplertest.ReadColumns(t, "testdata/"+name+".csv")
+	columns := samplertest.ReadColumns(t, "../testdata/cases/"+name+".csv")
 	return fits[name].problem(columns[0], columns[1])
 }
 
@@ -159,7 +159,7 @@ func TestTheMisfitTellsFitFromPrior(t *testing.T) {
 }
 
 func BenchmarkFindModes(b *testing.B) {
-	decay, data := fits["sigma_too_small"], samplertest.ReadColumns(b, "testdata/sigma_too_small.csv")
+	decay, data := fits["sigma_too_small"], samplertest.ReadColumns(b, "../testdata/cases/sigma_too_small.csv")
 	decay.sigma = 0.15
 	problems := map[string]*rto.Problem{"decay": decay.problem(data[0], data[1])}
 	for name := range fits {

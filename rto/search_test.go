@@ -81,7 +81,7 @@ func TestASaddleWithMassIsNoMode(t *testing.T) {
 func TestModesAreFoundUnderAPriorFarTooWide(t *testing.T) {
 	f := fits["saddle_start"]
 	f.priors = prior.Transform{normal(0, 1e5), normal(0, 1e5)}
-	data := samplertest.ReadColumns(t, "testdata/saddle_start.csv")
+	data := samplertest.ReadColumns(t, "../testdata/cases/saddle_start.csv")
 	for seed := range uint64(10) {
 		best := findModes(t, f.problem(data[0], data[1]), rto.SearchOptions{Seed: seed}).Peaks[0].Mode
 		near(t, "the mode", best.U, []float64{3.1e-5, 1.02e-5}, 0.02e-5)

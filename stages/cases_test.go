@@ -96,3 +96,27 @@ sweep."prior.sd" = [0.5, 30]`))
 		l.Near("the log evidence", l.Column("results/e/summary.csv", "log_evidence")[i], normal.LogProb([]float64{1.2, 1.9, 4.4}), 1e-8)
 	}
 }
+
+func TestTablesThatPeopleKeepAreRead(t *testing.T) {
+	for _, c := range []struct {
+		name     string
+		settings []string
+		rows     float64
+		refusal  string // of the file as it stands, if it needs the settings
+	}{
+		{"response_name", []string{"data.y=rate"}, 3, "x, rate"},
+		{"y_coordinate", []string{"data.y=z"}, 3, "name another column in data.y"},
+		{"column_with_space", []string{"model.expression='a*exp(-k*`Elapsed time (s)`)'"}, 3, "`Elapsed time (s)`"},
+		{"text_group", []string{`model.expression="(a + d*(state == 'treated'))*exp(-k*x)"`}, 4, "label"},
+		{"dates", nil, 3, ""},
+		{"missing_values", nil, 2, ""},
+		{"dates", []string{"data.file=units_header.dat", "model.expression=a*exp(-k*minutes)"}, 8, ""},
+	} {
+		l := stagetest.New(t)
+		if _, err := l.Program().Load([]string{caseFile(c.name)}, nil); (err == nil) != (c.refusal == "") || err != nil && !strings.Contains(err.Error(), c.refusal) {
+			t.Errorf("%s gives %v", c.name, err)
+		}
+		l.Run(caseFile(c.name), append(c.settings, "figure=[{kind='variables'}]", "sampler.chains=1")...)
+		l.Near(c.name+": the rows", l.Column("results/"+c.name+"/summary.csv", "m")[0], c.rows, 0)
+	}
+}

@@ -20,7 +20,7 @@ func decay(a, k float64) func(float64) float64 {
 // The right values come from grid quadrature, and are given to half a unit of
 // their last digit.
 func TestNoiseAsParameter(t *testing.T) {
-	data := samplertest.ReadColumns(t, "testdata/noise_as_parameter.csv")
+	data := samplertest.ReadColumns(t, "../../testdata/cases/noise_as_parameter.csv")
 	p := pose(over(data[0], "a", "k", "s"), "a*exp(-k*x)", "s", data[1], normal(3, 2), lognormal(0, 1), lognormal(-4, 1.5))
 	c := sample(p, 8000)
 	c.check(t, 0, 3.037, 0.132, 3e-4)
@@ -31,7 +31,7 @@ func TestNoiseAsParameter(t *testing.T) {
 }
 
 func TestPlainProblemWithTruncation(t *testing.T) {
-	data := samplertest.ReadColumns(t, "testdata/bounds_ignored.csv")
+	data := samplertest.ReadColumns(t, "../../testdata/cases/bounds_ignored.csv")
 	p := pose(over(data[0], "a", "k", "c"), "a*exp(-k*x) + c", "0.1", data[1], positive(normal(3, 2)), positive(normal(1, 1)), positive(normal(0, 1)))
 	posterior := must(rto.Sample(t.Context(), must(p.Plain()), rto.SampleOptions{Draws: 8000}))
 	for _, x := range posterior.Proposals {
@@ -111,7 +111,7 @@ func TestModesAtDifferentNoiseLevels(t *testing.T) {
 
 // At a false mode the fitted noise explains everything, so no misfit shows it.
 func TestFalseModeBehindAFittedLevel(t *testing.T) {
-	data := samplertest.ReadColumns(t, "../testdata/sine_false_mode.csv")
+	data := samplertest.ReadColumns(t, "../../testdata/cases/sine_false_mode.csv")
 	p := pose(over(data[0], "A", "w", "s"), "A*sin(w*x)", "s", data[1], lognormal(0, 0.5), uniform(0.5, 2), uniform(0, 10))
 	for seed := range uint64(10) {
 		best := must(hierarchy.FindModes(t.Context(), p, rto.SearchOptions{Seed: seed, Workers: 1})).Peaks[0].Mode

@@ -14,8 +14,8 @@ func (h *header) compare(other *header) int {
 	if order := cmp.Compare(likeness, other.likeness()); order != 0 {
 		return order
 	}
-	// With no name to go by, "x,y" above "0,5" is two columns rather than one.
-	if likeness == suitsNextRow && h.line == other.line && len(h.columns)+len(other.columns) == 0 {
+	// With no required name to go by, "x,y" above "0,5" is two columns rather than one.
+	if likeness == suitsNextRow && h.line == other.line && (len(h.missing) > 0 || len(h.columns)+len(other.columns) == 0) {
 		return cmp.Compare(min(len(h.cells), 2), min(len(other.cells), 2))
 	}
 	return 0

@@ -102,7 +102,7 @@ func (b *batch) propose(x []float64, index int) (stored.Proposal, error) {
 
 // keepFit stores the last proposal's predictions as those of a draw, if they are wanted.
 func (b *batch) keepFit(draw int) {
-	if draw < stored.FittedDraws(len(b.f)) {
+	if draw < b.fittedDraws(len(b.f)) {
 		if last := len(b.fitted) - 1; last >= 0 && b.fitted[last].Draw == draw {
 			b.fitted = b.fitted[:last]
 		}

@@ -21,6 +21,8 @@ type Job struct {
 	SamplerSettings json.RawMessage `json:"sampler_settings" key:"-"`
 	Samplers        []Kind          `json:"-"`
 	Seed            uint64          `json:"seed"`
+	// Fitted keeps the predictions of the first draws, as the first chain does for the figure of the fit.
+	Fitted bool `json:"fitted"`
 }
 
 // NewJob refers to a sampler of the named kind.
@@ -31,6 +33,14 @@ func NewJob(spec problem.Spec, kinds []Kind, kind string, sampler Sampler) (Job,
 	}
 	identity, err := problem.Identity(kind, sampler)
 	return Job{Spec: spec, SamplerIdentity: identity, SamplerKind: kind, SamplerSettings: settings, Samplers: kinds}, err
+}
+
+// fittedDraws returns the number of draws whose m predictions are kept.
+func (j Job) fittedDraws(m int) int {
+	if !j.Fitted {
+		return 0
+	}
+	return stored.FittedDraws(m)
 }
 
 // Find returns the kind with the given name.

@@ -77,7 +77,7 @@ func (t *Segment) keep(ctx context.Context, w *pipeline.Work, chain Chain, p *pr
 	accumulator, quantity := blocks.New(n), make([]float64, n)
 	_, m := p.Dims()
 	// The last states of those blocks whose predictions are kept.
-	shown := make([][]float64, min(count, max(0, stored.FittedDraws(m)-t.FirstBlock)))
+	shown := make([][]float64, min(count, max(0, t.fittedDraws(m)-t.FirstBlock)))
 	block := 0
 	visit := func(u []float64, times int) {
 		p.Report(quantity, u)

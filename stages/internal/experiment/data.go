@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/rtolab/rtolab/internal/input/datafile"
 	"github.com/rtolab/rtolab/internal/input/settings"
 	"github.com/rtolab/rtolab/stages/internal/models/formulamodel"
 	"github.com/rtolab/rtolab/stages/internal/problem"
@@ -44,6 +45,10 @@ func (l *loader) data(p *Point, t *settings.Table, kind string, given *pointTabl
 		file, err := l.dataFile(&given.Data, want)
 		if err != nil {
 			return err
+		}
+		if _, formulas := p.Model.(model.Symbolic); formulas && file.observedInput != "" {
+			return t.Errorf("model", "the column %s is what was observed, so a formula cannot use it. If it is an input, name another column in data.y; the file has %s",
+				datafile.Spell(file.observedInput), datafile.List(file.headers))
 		}
 		data, headers = file.Data, file.headers
 		p.Data.File, p.Observations = file.File, len(data.Y)
@@ -101,7 +106,7 @@ func (p *Point) request(given *pointTables) (want request, err error) {
 		want.inputs = slices.Concat(want.inputs, p.Problem.Set.Groups())
 	}
 	if given.sigma != nil {
-		want.inputs = slices.Concat(want.inputs, formulamodel.Inputs(names, given.sigma))
+		want.noiseInputs = formulamodel.Inputs(names, given.sigma)
 	}
 	return want, nil
 }

@@ -14,6 +14,8 @@ import (
 // A request is what a point needs from its data file.
 type request struct {
 	inputs []model.Input
+	// noiseInputs are those of noise.sigma, which may include a response, as in "0.05*y".
+	noiseInputs []model.Input
 	// sigmaColumn takes a column sigma, if there is one, as the noise level of each row.
 	sigmaColumn bool
 	// fixedOutputs says that the model gives an output for every row of the file,
@@ -25,6 +27,8 @@ type request struct {
 type dataFile struct {
 	*setup.File
 	headers []string
+	// observedInput is an input that was asked for but withheld, since it is a response.
+	observedInput string
 }
 
 // dataFile reads the observations, their noise levels if the file has them, and
@@ -55,8 +59,12 @@ func (l *loader) dataFile(given *dataTable, want request) (*dataFile, error) {
 	}
 	l.note(r.table.Notes...)
 	l.note(r.notes...)
-	l.files.data[id] = &dataFile{setup.NewFile(data), r.table.Names}
-	return l.files.data[id], nil
+	read := &dataFile{File: setup.NewFile(data), headers: r.table.Names}
+	if i := slices.IndexFunc(want.inputs, r.isResponse); i >= 0 {
+		read.observedInput = want.inputs[i].Name
+	}
+	l.files.data[id] = read
+	return read, nil
 }
 
 // A reading is a data file on its way to [stored.Data].
@@ -73,11 +81,16 @@ func (r *reading) labelsResponses(c model.Input) bool {
 	return len(r.responses) > 1 && c.Name == r.Label
 }
 
+func (r *reading) isResponse(c model.Input) bool {
+	return slices.ContainsFunc(r.responses, func(y response) bool { return y.column == c.Name })
+}
+
 func (r *reading) read(file *datafile.File) (err error) {
 	// An observation and its noise are no input of the model.
 	r.inputs = slices.DeleteFunc(slices.Clone(r.inputs), func(c model.Input) bool {
-		return r.sigmaColumn && c.Name == "sigma" || slices.ContainsFunc(r.responses, func(y response) bool { return y.column == c.Name })
+		return r.sigmaColumn && c.Name == "sigma" || r.isResponse(c)
 	})
+	r.inputs = append(r.inputs, r.noiseInputs...)
 	want := datafile.Columns{AllowMissing: true}
 	if r.TimeUnit != "" {
 		if want.TimeUnit, err = datafile.ParseTimeUnit(r.TimeUnit); err != nil {

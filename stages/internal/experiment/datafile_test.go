@@ -67,6 +67,18 @@ func TestTablesAsPeopleKeepThemGiveTheSameFit(t *testing.T) {
 	}
 }
 
+func TestTheNoiseMayBeAShareOfTheObservation(t *testing.T) {
+	run := func(table, noise string) []float64 {
+		l := stagetest.New(t)
+		l.Write("d.csv", table)
+		l.Run(l.Write("e.toml", stagetest.Plain+noise+"\ndata.file = 'd.csv'\nmodel = { kind = 'formula', expression = 'a*x' }\nparameters.a.sd = 9"))
+		return l.Column("results/e/posterior.csv", "map")
+	}
+	if got, want := run("x,y\n1,2\n2,5", "noise.sigma = 'y/4'"), run("x,y,sigma\n1,2,0.5\n2,5,1.25", ""); !floats.EqualApprox(got, want, 1e-12) {
+		t.Errorf("the fit is %v, want %v", got, want)
+	}
+}
+
 func TestAMissingRowTakesItsRowAndColumnOfTheCovariance(t *testing.T) {
 	run := func(table, covariance string) []float64 {
 		l := stagetest.New(t)

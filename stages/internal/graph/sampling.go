@@ -60,6 +60,12 @@ func (r *sampling) job(seed uint64) draw.Job {
 	return job
 }
 
+func (r *sampling) chainJob(c int) draw.Job {
+	job := r.job(r.seeds[c])
+	job.Fitted = c == 0
+	return job
+}
+
 // addPilots returns the last pilot stage, or nil if there is none.
 func (r *sampling) addPilots(s scope) (pilot *pipeline.Stage) {
 	p := r.point
@@ -147,7 +153,7 @@ func (r *sampling) extend(s scope, c, from, to int) {
 				BlockLength: schedule.BlockLength, FirstBlock: first,
 			})
 		} else {
-			task := &draw.Batch{Job: r.job(r.seeds[c]), First: first, Count: end - first}
+			task := &draw.Batch{Job: r.chainJob(c), First: first, Count: end - first}
 			if schedule.BlockLength > 1 {
 				task.Thin = schedule.BlockLength
 			}
@@ -159,7 +165,7 @@ func (r *sampling) extend(s scope, c, from, to int) {
 
 // addSegment adds the next segment of chain c.
 func (r *sampling) addSegment(s scope, c int, task *draw.Segment) *pipeline.Stage {
-	task.Job = r.job(r.seeds[c])
+	task.Job = r.chainJob(c)
 	var previous *pipeline.Stage
 	for _, earlier := range [][]*pipeline.Stage{r.dropped[c], r.Batches[c]} {
 		if len(earlier) > 0 {

@@ -20,7 +20,7 @@ import (
 func lab(t *testing.T) *stagetest.Lab {
 	l := stagetest.New(t, model.Kind{Name: "copy", New: func() model.Settings { return &copying{} }})
 	for _, name := range []string{"noise_as_parameter.csv", "bounds_ignored.csv"} {
-		l.Write(name, string(samplertest.Must(os.ReadFile(filepath.Join(stagetest.Root(), "rto", "hierarchy", "testdata", name)))(t)))
+		l.Write(name, string(samplertest.Must(os.ReadFile(filepath.Join(stagetest.Root(), "testdata", "cases", name)))(t)))
 	}
 	l.Write("pupils.csv", "pupil,class,x,err,y\nann,A,-1,0.5,1.2\nbob,A,2,1,2.9\ncid,B,1,0.5,-0.7\n")
 	return l
