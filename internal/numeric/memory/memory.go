@@ -28,7 +28,7 @@ var limit = sync.OnceValue(func() int64 {
 // ballast counts as live, and so sets the least garbage between two collections.
 // It is never touched, and takes no memory itself. Go's own least is 4 MB, at
 // which the collector takes 5% of a sweep over cheap points.
-var ballast []byte
+var ballast []byte //nolint:unused // only the collector reads it
 
 // TuneCollector makes the collector run rarely while the heap is small, and
 // as often as it must near the [Limit]. GOGC and GOMEMLIMIT overrule it.

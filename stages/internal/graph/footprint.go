@@ -23,14 +23,17 @@ const (
 	tallCopies = 1.125
 	// With fewer than twice as many rows as parameters, the SVD is gonum's.
 	squareCopies = 5
-	// A search holds three surrogates: of its best mode, and of two alternations.
-	unknownScaleCopies = 6
+	// A surrogate takes two. A search holds those of its best mode and of two
+	// alternations, and may make the next before the collector has freed one.
+	unknownScaleCopies = 8
+	// The model may hold some too: a formula keeps up to 256 MB of computed columns,
+	// and 128 MB of derivatives in each of two linearizations.
+	modelCopies, modelBytes = 3, 512 << 20
 )
 
 const (
-	vectorCopies = 48      // of the data's length: ten are kept predictions
-	modelCache   = 1 << 28 // the most that a formula keeps of the columns it computes
-	startsAtOnce = 8       // the most that rto.FindModes runs
+	vectorCopies = 48 // of the data's length: ten are kept predictions
+	startsAtOnce = 8  // the most that rto.FindModes runs
 )
 
 // newFootprint runs the starts of the search one by one if side by side they
@@ -44,7 +47,7 @@ func newFootprint(p *experiment.Point, limit int64) footprint {
 		} else if p.Observations <= 2*p.Size {
 			copies = squareCopies
 		}
-		f.jacobians = int64(copies*jacobian + min(jacobian, modelCache))
+		f.jacobians = int64(copies*jacobian + min(modelCopies*jacobian, modelBytes))
 	}
 	if p.Search.Parallel && startsAtOnce*f.least() <= limit/2 {
 		f.starts = startsAtOnce

@@ -7,7 +7,7 @@ import (
 )
 
 func TestWhatFitsUnderFourGigabytes(t *testing.T) {
-	const limit = 2_840_000_000 // what ulimit -v 4000000 leaves
+	const limit = 2_800_000_000 // what ulimit -v 4000000 leaves
 	for _, c := range []struct {
 		n, m                      int
 		unknown, matrixFree, fits bool
