@@ -7,10 +7,11 @@ import (
 	"image"
 	"image/color"
 	"image/draw"
-	"image/png"
 	"math"
 	"slices"
 
+	"git.sr.ht/~sbinet/gg"
+	"github.com/klauspost/compress/zlib"
 	"golang.org/x/image/vector"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
@@ -22,12 +23,18 @@ const dpi = 200
 // pngCanvas is vgimg's canvas, made quick on long paths and sharp on pictures.
 type pngCanvas struct {
 	*vgimg.Canvas
-	paint  color.Color
-	dashes []vg.Length
+	picture *image.RGBA
+	paint   color.Color
+	dashes  []vg.Length
 }
 
 func newPNG(size vg.Point) backEnd {
-	return &pngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(dpi))}
+	// With a context of its own making, vgimg would allocate the picture twice and copy it.
+	picture := image.NewRGBA(pixelsAt(dpi, vg.Rectangle{Max: size}))
+	context := gg.NewContextForRGBA(picture)
+	context.SetLineCapButt()
+	context.InvertY()
+	return &pngCanvas{Canvas: vgimg.NewWith(vgimg.UseImageWithContext(picture, context), vgimg.UseDPI(dpi)), picture: picture}
 }
 
 func (c *pngCanvas) SetColor(paint color.Color) {
@@ -110,14 +117,35 @@ func (c *pngCanvas) DrawImage(r vg.Rectangle, picture image.Image) {
 	draw.Draw(c.Image(), picture.Bounds().Add(image.Pt(int(x+0.5), int(y+0.5))), picture, image.Point{}, draw.Over)
 }
 
+// encode writes the rows unfiltered, as suits flat colours. image/png would try five
+// filters on each row, and take several times as long.
 func (c *pngCanvas) encode() ([]byte, error) {
-	var b bytes.Buffer
-	if err := png.Encode(&b, c.Image()); err != nil {
+	var packed bytes.Buffer
+	size, w := c.picture.Rect.Size(), zlib.NewWriter(&packed)
+	row := make([]byte, 1+3*size.X) // the filter's number, and then red, green and blue
+	for from := range slices.Chunk(c.picture.Pix, c.picture.Stride) {
+		for x := range size.X {
+			*(*[3]byte)(row[1+3*x:]) = [3]byte(from[4*x:])
+		}
+		if _, err := w.Write(row); err != nil {
+			return nil, err
+		}
+	}
+	if err := w.Close(); err != nil {
 		return nil, err
 	}
-	// A pHYs chunk after the header tells LaTeX and word processors the true size.
-	const headerEnd, perMetre = 33, dpi * 10000 / 254
-	body := append(binary.BigEndian.AppendUint64([]byte("pHYs"), perMetre<<32|perMetre), 1)
-	chunk := binary.BigEndian.AppendUint32(append([]byte{0, 0, 0, 9}, body...), crc32.ChecksumIEEE(body))
-	return slices.Insert(b.Bytes(), headerEnd, chunk...), nil
+	const depth, trueColor, perMetre, metres = 8, 2, dpi * 10000 / 254, 1
+	pair := func(x, y int) []byte { return binary.BigEndian.AppendUint64(nil, uint64(x)<<32|uint64(y)) }
+	return slices.Concat(
+		[]byte("\x89PNG\r\n\x1a\n"),
+		pngChunk("IHDR", append(pair(size.X, size.Y), depth, trueColor, 0, 0, 0)),
+		pngChunk("pHYs", append(pair(perMetre, perMetre), metres)), // tells LaTeX and word processors the true size
+		pngChunk("IDAT", packed.Bytes()),
+		pngChunk("IEND", nil),
+	), nil
+}
+
+func pngChunk(name string, content []byte) []byte {
+	chunk := slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(content))), []byte(name), content)
+	return binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
 }

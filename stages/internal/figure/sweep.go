@@ -67,7 +67,6 @@ func isDesign(points []*summary.Point, x string) bool {
 	if _, numeric := points[0].Get(x).Number(); !numeric || len(parts) < least {
 		return false
 	}
-	// In a design that is crossed with a grid, the grid's keys do not change from part to part.
 	return slices.ContainsFunc(summary.Varying(points), func(key string) bool {
 		var rises, falls bool
 		for i := 1; i < len(parts); i++ {

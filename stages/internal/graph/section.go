@@ -26,7 +26,7 @@ func (e *Experiment) addSection(provenance []page.Fact) {
 	all := labels(e.Points)
 	section := &report.Section{
 		Title: e.Title, Description: e.Description, Folder: e.Folder, Points: all,
-		Problem: statement(e.Points), Notes: e.notes(), Settings: settingsText(e.Points[0]),
+		Problem: statement(e.Points), Parameters: e.Shown, Notes: e.notes(), Settings: settingsText(e.Points[0]),
 	}
 	inputs := append(e.results(e.Points, true), as("expectations", e.Verdicts)...)
 	for _, t := range e.Tables {

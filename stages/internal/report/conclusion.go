@@ -35,14 +35,16 @@ func conclude(points []*summary.Point, s page.Section) (failed int, conclusion s
 	var sentences []string
 	say := func(count int, format string) {
 		where := ""
-		if len(points) > 1 {
+		if len(points) > 1 && count == len(points) {
+			where = " at every point"
+		} else if len(points) > 1 {
 			where = fmt.Sprintf(" at %d of the %d points", count, len(points))
 		}
 		if count > 0 {
 			sentences = append(sentences, fmt.Sprintf(format, where))
 		}
 	}
-	say(failed, "The run failed%s, and has no results there.")
+	say(failed, "The run failed%s.")
 	say(unconverged, "The sampler has not converged%s, so do not rely on those estimates.")
 	say(len(points)-failed-unconverged-meant, "The sampler converged%s.")
 	say(meant, "As the experiment expects, the sampler did not converge%s.")

@@ -13,11 +13,12 @@ import (
 )
 
 // Overview lists at most limit points and, for a single point with few parameters,
-// its posterior. A point with several modes gets a table of them.
-func Overview(points []*summary.Point, limit int) ([]table.Table, error) {
+// its posterior. A point with several modes gets a table of them. The names, if there
+// are any, choose the parameters.
+func Overview(points []*summary.Point, limit int, names ...string) ([]table.Table, error) {
 	all := []table.Table{pointsTable(points, limit)}
 	if len(points) > 1 {
-		estimates, err := estimatesTable(points[:min(len(points), limit)])
+		estimates, err := estimatesTable(points[:min(len(points), limit)], names)
 		if err != nil {
 			return nil, err
 		}
@@ -30,13 +31,15 @@ func Overview(points []*summary.Point, limit int) ([]table.Table, error) {
 		if len(points) > 1 && !several {
 			continue
 		}
-		scalars, err := p.Scalars()
+		scalars, more, err := chosenScalars(p, names, maxParameters)
 		if err != nil {
 			return nil, err
 		}
-		scalars = scalars[:min(len(scalars), maxParameters)]
 		if len(points) == 1 && len(scalars) > 0 {
 			all = append(all, marginalsTable(scalars))
+			if more {
+				all[len(all)-1].Notes = []string{otherParameters}
+			}
 		}
 		modes, err := p.Modes()
 		if err != nil {
@@ -47,6 +50,26 @@ func Overview(points []*summary.Point, limit int) ([]table.Table, error) {
 		}
 	}
 	return all, nil
+}
+
+const otherParameters = "The other parameters are in posterior.csv."
+
+// chosenScalars reads the marginals that [summary.ChooseScalars] picks, and reports whether
+// it leaves any out.
+func chosenScalars(p *summary.Point, names []string, limit int) (scalars []summary.Scalar, more bool, err error) {
+	layout, err := p.Layout()
+	chosen := summary.ChooseScalars(layout, names, limit)
+	if err != nil || len(chosen) == 0 {
+		return nil, false, err
+	}
+	marginals, err := p.Posterior()
+	if err != nil {
+		return nil, false, err
+	}
+	for _, j := range chosen {
+		scalars = append(scalars, summary.Scalar{Marginal: marginals[j], Component: j})
+	}
+	return scalars, len(chosen) < len(layout.Scalars()), nil
 }
 
 // pointsTable lists the main numbers of at most limit points, under their names in
@@ -91,13 +114,17 @@ func pointsTable(points []*summary.Point, limit int) table.Table {
 
 // estimatesTable gives the mean and sd of the first parameters at each point of a sweep.
 // It has no rows if the points have only fields.
-func estimatesTable(points []*summary.Point) (t table.Table, err error) {
+func estimatesTable(points []*summary.Point, chosen []string) (t table.Table, err error) {
 	const most = 8 // columns of parameters
 	var names []string
 	scalars := make([][]summary.Scalar, len(points))
 	for i, p := range points {
-		if scalars[i], err = p.Scalars(); err != nil {
+		var more bool
+		if scalars[i], more, err = chosenScalars(p, chosen, most); err != nil {
 			return t, err
+		}
+		if more {
+			t.Notes = []string{otherParameters}
 		}
 		for _, s := range scalars[i] {
 			if len(names) <= most && !slices.Contains(names, s.Name) {
@@ -107,7 +134,7 @@ func estimatesTable(points []*summary.Point) (t table.Table, err error) {
 	}
 	t.Caption = "The posterior at each point, as mean ± sd."
 	if len(names) > most {
-		names, t.Notes = names[:most], []string{"The other parameters are in posterior.csv."}
+		names, t.Notes = names[:most], []string{otherParameters}
 	}
 	for _, name := range slices.Concat([]string{"point"}, points[0].Keys(), names) {
 		t.Header = append(t.Header, table.Text(name))

@@ -33,7 +33,8 @@ type Section struct {
 	Description string          `json:"description"`
 	Folder      string          `json:"folder"` // of its CSV files
 	Problem     []page.Block    `json:"problem"`
-	Notes       []string        `json:"notes"` // warnings about the input
+	Parameters  []string        `json:"parameters"` // those to tabulate; empty for the first few
+	Notes       []string        `json:"notes"`      // warnings about the input
 	Points      []summary.Label `json:"points"`
 	Figures     []Caption       `json:"figures"`
 	Traces      []Caption       `json:"traces"`
@@ -72,7 +73,7 @@ func (t *Section) Run(_ context.Context, w *pipeline.Work) error {
 		}
 		s.Tables = append(s.Tables, page.Table{Table: typeset, Links: formats(files)})
 	}
-	overview, err := Overview(points, maxPoints)
+	overview, err := Overview(points, maxPoints, t.Parameters...)
 	if err != nil {
 		return err
 	}
