@@ -58,6 +58,17 @@ func TestADesignIsNotJoinedByLines(t *testing.T) {
 	}
 }
 
+func TestSeedsOnTheAxisAreNotAveraged(t *testing.T) {
+	var points []*summary.Point
+	for _, seed := range []string{"1", "2", "3"} {
+		points = append(points, &summary.Point{Label: summary.Label{Swept: []summary.Setting{{Key: "seed", Value: seed}}}})
+	}
+	c := (&drawing{Task: &Task{}}).sweepOver("seed", points).curve(0, points, summary.Acceptance)
+	if !slices.Equal(c.X, []float64{1, 2, 3}) {
+		t.Errorf("the curve stands at %v", c.X)
+	}
+}
+
 func TestRanksShowChainsThatDisagreeOrStay(t *testing.T) {
 	got := slices.Concat(rankDensities([][]float64{{1, 2, 3, 4}, {9, 9, 9, 9}}, 4)...)
 	if want := []float64{2, 2, 0, 0, 0, 0, 0, 4}; !slices.Equal(got, want) {

@@ -6,13 +6,12 @@ import (
 	"slices"
 
 	"github.com/rtolab/rtolab/internal/render/chart"
-	"github.com/rtolab/rtolab/stages/internal/summary"
 )
 
 // heatMap shows quantities over the swept settings X and Y: as a table of colours if
 // the points form a grid, and otherwise by the colour of the nearest point.
 func heatMap(d *drawing) chart.Figure {
-	f, groups := chart.Figure{Columns: 2, SharedLegend: true, Unlettered: true}, summary.Group(d.points)
+	f, groups := chart.Figure{Columns: 2, SharedLegend: true, Unlettered: true}, replicates(d.points, d.X, d.Y)
 	xAxis, x := sweepAxis(d.points, d.X)
 	yAxis, y := sweepAxis(d.points, d.Y)
 	var xs, ys []float64

@@ -49,8 +49,11 @@ func describe(p *summary.Point, keys []string) string {
 	return strings.Join(parts, ", ")
 }
 
-// short writes x to three significant digits.
+// short writes x to three significant digits, but keeps all before the point.
 func short(x float64) string {
+	if math.Abs(x) >= 100 {
+		return chart.Number(math.Round(x))
+	}
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 2, 64), 64) // FormatFloat wrote it
 	return chart.Number(rounded)
 }

@@ -14,6 +14,7 @@ const maxSeries = 8
 
 // A sweep is the points of a figure, arranged along one swept key.
 type sweep struct {
+	key      string
 	axis     chart.Axis
 	position func(*summary.Point) float64
 	keys     []string // those that tell the series apart
@@ -25,6 +26,7 @@ type sweep struct {
 // and x leave open. If those are too many, only Series splits the points. Then, and in
 // a design, they are not joined.
 func (d *drawing) sweepOver(x string, points []*summary.Point) (s sweep) {
+	s.key = x
 	s.axis, s.position = sweepAxis(points, x)
 	var given []string
 	if d.Series != "" {
@@ -39,6 +41,14 @@ func (d *drawing) sweepOver(x string, points []*summary.Point) (s sweep) {
 	}
 	s.joined = !tooMany && !isDesign(points, x)
 	return s
+}
+
+// replicates gathers the points that differ only in seeds, other than a seed on an axis.
+func replicates(points []*summary.Point, axes ...string) (groups []summary.Replicates) {
+	for _, part := range summary.Split(points, append(summary.Varying(points), axes...)...) {
+		groups = append(groups, part)
+	}
+	return groups
 }
 
 // fewSeries keeps, of a grid with too many series along x, five from the first to the last.
@@ -135,7 +145,7 @@ type curve struct {
 func (s sweep) curve(i int, points []*summary.Point, q summary.Quantity) (c curve) {
 	const crowded = 40 // markers
 	c.Label, c.Color, c.Marker, c.joined = describe(points[0], s.keys), chart.Series(i), marker(i), s.joined
-	groups := summary.Group(points)
+	groups := replicates(points, s.key)
 	if len(groups) > crowded {
 		c.Marker = chart.Dot
 	}
