@@ -12,9 +12,11 @@ PLATFORMS    = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
 PAPER   = $(patsubst %,experiments/%.toml,geometry dimension_sweep noise_sweep rto_vs_pcn heat_truncation heat_pcn samplers)
 STUDIES = experiments/which_sampler.toml experiments/heat_printed_prior.toml experiments/heat_refinement.toml
-CHECKS  = $(patsubst %,experiments/%.toml,geometry dimension_sweep noise_sweep samplers) $(wildcard experiments/checks/*.toml)
+CHECKS  = $(patsubst %,experiments/%.toml,geometry dimension_sweep noise_sweep samplers)
+REFERENCES = $(wildcard experiments/checks/*.toml)
 
 SCRATCH = scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT
+FRESH   = --out "$$scratch" --cache "$$scratch/cache"
 
 export CGO_ENABLED = 0
 
@@ -38,13 +40,17 @@ test:
 	$(GO) test -C examples/pendulum ./...
 	$(GO) test -C examples/membrane ./...
 
-# The expectations of the quicker experiments, from an empty cache.
+# The quicker experiments, from an empty cache, against their expectations and the
+# committed results.
 check: build
-	$(SCRATCH) && bin/rtolab check $(CHECKS) --out "$$scratch" --cache "$$scratch/cache"
+	$(SCRATCH) && bin/rtolab check $(CHECKS) $(FRESH) --baseline . && \
+		bin/rtolab check $(REFERENCES) $(FRESH)
 
-# The expectations of the whole paper, on the results of `make paper`.
+# The same for the whole paper. Since the run rewrites results/, the baseline is that
+# of the last commit, where there is one.
 check-paper: build
-	bin/rtolab check $(PAPER) $(FLAGS)
+	$(SCRATCH) && { git archive HEAD results 2>/dev/null || tar -c results; } | tar -x -C "$$scratch" && \
+		bin/rtolab check $(PAPER) --baseline "$$scratch" $(FLAGS)
 
 check-api:
 	scripts/check-api
@@ -65,8 +71,8 @@ test-browser: build
 test-slurm:
 	scripts/test-slurm
 
-# The reference check of the elliptic problem, with the builds for other systems.
-QUICK = check experiments/checks/elliptic_reference.toml --set sampler.kind=rto --out "$$scratch" --cache "$$scratch/cache"
+# A quick check against the committed results, for the builds for other systems.
+QUICK = check experiments/geometry.toml experiments/samplers.toml --baseline . --quiet $(FRESH)
 
 # Needs qemu-user.
 test-arm64:
