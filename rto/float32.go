@@ -17,6 +17,13 @@ type Float32Model interface {
 	Evaluate32(y, u []float64) error
 }
 
+// Update32 is [Evaluator.Update] in float32, but it is not counted, and no derivative
+// may follow it. It reports false if the model is no [Float32Model], or fails.
+func (e *Evaluator) Update32() bool {
+	model, ok := e.problem.model.(Float32Model)
+	return ok && model.Evaluate32(e.F, e.U) == nil && e.problem.residual(e.G, e.F) == nil
+}
+
 // estimate is Residual in float32, for a [Float32Model]. No Jacobian may follow it.
 func (s *reduced) estimate(r, vr []float64) error {
 	s.moveTo(vr)

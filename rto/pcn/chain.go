@@ -33,6 +33,7 @@ type Chain struct {
 
 	misfit    float64 // ½‖G‖² at u
 	undefined int
+	screening bool // whether proposals are first tried in float32
 }
 
 // New returns a chain with step β that stands at the parameters start.
@@ -57,6 +58,9 @@ func New(p *rto.Problem, step float64, start []float64) (*Chain, error) {
 	if c.misfit, err = c.evaluate(); err != nil {
 		return nil, fmt.Errorf("at the pCN chain's start: %w", err)
 	}
+	c.screening = true
+	estimate := c.estimate()
+	c.screening = !math.IsNaN(estimate) && closeEnough(estimate, c.misfit)
 	return c, nil
 }
 
@@ -72,6 +76,24 @@ func (c *Chain) evaluate() (float64, error) {
 		return 0, err
 	}
 	return vec.Dot(c.model.G, c.model.G) / 2, nil
+}
+
+// A model that is faster in float32 rejects with that the proposals whose misfit is
+// too high by this margin, which changes no decision. It must be within a tenth of
+// the margin at the start and wherever both are computed, or is no longer used. On
+// the heat problem it is within 1e-3.
+const screenMargin = 0.1
+
+func closeEnough(estimate, misfit float64) bool {
+	return math.IsNaN(estimate) || math.Abs(estimate-misfit) < screenMargin/10
+}
+
+// estimate returns ½‖G‖² at model.U in float32, or NaN.
+func (c *Chain) estimate() float64 {
+	if !c.screening || !c.model.Update32() {
+		return math.NaN()
+	}
+	return vec.Dot(c.model.G, c.model.G) / 2
 }
 
 // Advance runs steps first, …, first+count−1 and returns how many proposals
@@ -116,9 +138,16 @@ func (c *Chain) propose(ctx context.Context, seed uint64, index int) (misfit flo
 	stream.Normals(c.xi)
 	c.prior.Color(c.innovation, c.xi)
 	vec.AddRows(c.model.U, c.u, c.terms, len(c.u), c.coefficients[:])
+	logUniform := math.Log(stream.Uniform())
+	estimate := c.estimate()
+	if estimate > c.misfit-logUniform+screenMargin {
+		c.model.Forward++
+		return 0, false, nil
+	}
 	misfit, err = c.evaluate()
 	if err == nil {
-		return misfit, math.Log(stream.Uniform()) < c.misfit-misfit, nil
+		c.screening = c.screening && closeEnough(estimate, misfit)
+		return misfit, logUniform < c.misfit-misfit, nil
 	}
 	if errors.Is(err, rto.ErrUndefined) {
 		c.undefined++
