@@ -19,16 +19,16 @@ microseconds <- function(seconds) format(signif(1e6 * seconds, 3), big.mark = ",
 
 pde_rows <- function() {
   numpy <- read.table(text = output_of("/usr/bin/python3", "-B", "bench/baseline/bench.py"), row.names = 1)
-  against <- function(problem, baseline, package, benchmark) {
+  against <- function(problem, baseline, package, benchmark, unit = "ns/op") {
     lines <- output_of("go", "test", "-run", "^$", "-cpu", "1", "-benchtime", "2s", "-bench", benchmark, package)
-    nanoseconds <- as.numeric(regmatches(lines, regexpr("[0-9.]+(?= ns/op)", lines, perl = TRUE)))
-    stopifnot(length(nanoseconds) == 1)
-    row(problem, "NumPy", 1e-9 * nanoseconds, numpy[baseline, 1])
+    time <- as.numeric(regmatches(lines, regexpr(paste0("[0-9.]+(?= ", unit, "\\b)"), lines, perl = TRUE)))
+    if (length(time) != 1) stop(paste(c(paste("no single time in", unit), lines), collapse = "\n"), call. = FALSE)
+    row(problem, "NumPy", time * c("ns/op" = 1e-9, ms = 1e-3)[[unit]], numpy[baseline, 1])
   }
   rbind(
     against("PDE: elliptic, n = 641", "elliptic_641", "./rto", "^BenchmarkEllipticDraw$/^n=641$"),
     against("PDE: elliptic, n = 10,241", "elliptic_10241", "./rto", "^BenchmarkEllipticDraw$/^n=10241$"),
-    against("PDE: heat, threshold 0.01", "heat", "./solvers/heat", "^BenchmarkDraw$/^120x40$/^1e-02$")
+    against("PDE: heat, threshold 0.01", "heat", "./solvers/heat", "^BenchmarkDraw$/^120x40$/^1e-02$", "ms")
   )
 }
 
