@@ -62,6 +62,8 @@ func TestVTKNeedsAField(t *testing.T) {
 	}
 }
 
+func logNormal(z float64) float64 { return -z * z / 2 }
+
 // With these priors, the standard normal variables are (a − 1)/2, log k and log s.
 func TestEverySamplerGivesTheLogDensity(t *testing.T) {
 	const (
@@ -101,12 +103,12 @@ map.starts = 1
 				if math.IsInf(logWeights[i], -1) && math.IsInf(lp[i], -1) {
 					continue
 				}
-				s, want := levels[i], -math.Pow(a[i]-1, 2)/8-math.Pow(math.Log(k[i]), 2)/2
+				s, want := levels[i], logNormal((a[i]-1)/2)+logNormal(math.Log(k[i]))
 				if strings.HasPrefix(settings, unknown) {
-					want -= math.Pow(math.Log(s), 2)/2 + 3*math.Log(s)
+					want += logNormal(math.Log(s)) - 3*math.Log(s)
 				}
 				for x, y := range []float64{2.1, 1.2, 0.4} {
-					want -= math.Pow((a[i]*math.Exp(-k[i]*float64(x))-y)/s, 2) / 2
+					want += logNormal((a[i]*math.Exp(-k[i]*float64(x)) - y) / s)
 				}
 				if !(math.Abs(lp[i]-want) < 1e-9*(1+math.Abs(want))) {
 					t.Errorf("%s\nrow %d of %s has lp__ = %v, not %v", settings, i, filepath.Base(path), lp[i], want)

@@ -14,6 +14,7 @@ import (
 
 // The comments of a CmdStan file, as far as rstan, cmdstanr, cmdstanpy and ArviZ read
 // them. They know no sampler but Stan's, and take any line with "=" for a setting.
+// cmdstanpy refuses a file with no warm-up.
 const (
 	stanSettings = `# stan_version_major = 2
 # stan_version_minor = 21
@@ -22,11 +23,11 @@ const (
 # method = sample
 #   sample
 #     num_samples = %d
-#     num_warmup = 0
+#     num_warmup = 1
 #     save_warmup = 0
 #     thin = %d
 #     adapt
-#       engaged = 0
+#       engaged = 1
 #     algorithm = hmc
 #       hmc
 #         engine = nuts
@@ -35,7 +36,7 @@ const (
 #         metric = diag_e
 #         stepsize = %g
 # id = %d
-# Written by rtolab. The version, algorithm, metric and times are placeholders.
+# Written by rtolab. The version, warm-up, algorithm, metric and times are placeholders.
 # Columns that are placeholders: %s
 `
 	stanAdaptation = `# Adaptation terminated
