@@ -59,7 +59,7 @@ check-api:
 test-mutation:
 	scripts/test-mutation
 
-# Needs R with the package posterior, and npm.
+# Needs R with posterior and rstan, meshio, and npm.
 test-interop:
 	$(GO) test -tags interop -run Interop -count 1 .
 
@@ -92,6 +92,10 @@ bench:
 	$(BENCH) -p 1 $(DRAWS)
 	$(BENCH) -p 1 -tags purego $(DRAWS)
 	$(BENCH) -p 1 -bench 'Parts|Kernels|Normals|Summarize' ./solvers/... ./internal/numeric/vec ./internal/numeric/random ./rto/diagnostics
+
+# Needs Debian; it installs NumPy and Stan.
+bench-peers:
+	bench/peers $(FLAGS)
 
 bench-scale:
 	$(GO) test -run '^$$' -bench HundredThousandStages -benchtime 1x -timeout 1h ./stages

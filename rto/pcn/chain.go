@@ -79,13 +79,13 @@ func (c *Chain) evaluate() (float64, error) {
 }
 
 // A model that is faster in float32 rejects with that the proposals whose misfit is
-// too high by this margin, which changes no decision. It must be within a tenth of
+// too high by this margin, which changes no decision. It must be within a quarter of
 // the margin at the start and wherever both are computed, or is no longer used. On
-// the heat problem it is within 1e-3.
-const screenMargin = 0.1
+// the heat problem it is within 0.002 on average, and 0.014 at worst in 900 steps.
+const screenMargin = 0.2
 
 func closeEnough(estimate, misfit float64) bool {
-	return math.IsNaN(estimate) || math.Abs(estimate-misfit) < screenMargin/10
+	return math.IsNaN(estimate) || math.Abs(estimate-misfit) < screenMargin/4
 }
 
 // estimate returns ½‖G‖² at model.U in float32, or NaN.
