@@ -52,7 +52,7 @@ func (t *Segment) Run(ctx context.Context, w *pipeline.Work) error {
 	if t.BlockLength == 0 {
 		err = t.drop(ctx, w, chain)
 	} else {
-		err = t.keep(ctx, w, chain, s.Problem)
+		err = t.keep(ctx, w, chain, s)
 	}
 	if err != nil {
 		return err
@@ -71,17 +71,22 @@ func (t *Segment) drop(ctx context.Context, w *pipeline.Work, chain Chain) error
 }
 
 // keep reduces each block of steps to its mean, its variance and its last state.
-func (t *Segment) keep(ctx context.Context, w *pipeline.Work, chain Chain, p *problem.Problem) (err error) {
+func (t *Segment) keep(ctx context.Context, w *pipeline.Work, chain Chain, s *Setup) (err error) {
+	p := s.Problem
 	n, count := p.Reported, t.Steps/t.BlockLength
 	last, means, variances := make([]float64, count*n), make([]float64, count*n), make([]float64, count*n)
 	accumulator, quantity := blocks.New(n), make([]float64, n)
 	_, m := p.Dims()
 	// The last states of those blocks whose predictions are kept.
 	shown := make([][]float64, min(count, max(0, t.fittedDraws(m)-t.FirstBlock)))
-	block := 0
+	// With several modes, the last state of every block is kept too, to find its owner.
+	block, owned, end := 0, len(s.Modes) > 1 && p.Hierarchy == nil, []float64(nil)
 	visit := func(u []float64, times int) {
 		p.Report(quantity, u)
 		accumulator.Add(quantity, times)
+		if owned {
+			end = append(end[:0], u...)
+		}
 		if block < len(shown) {
 			shown[block] = append(shown[block][:0], u...)
 		}
@@ -91,6 +96,9 @@ func (t *Segment) keep(ctx context.Context, w *pipeline.Work, chain Chain, p *pr
 	for ; block < count; block++ {
 		if tallies[block], err = chain.Advance(ctx, t.First+block*t.BlockLength, t.BlockLength, visit); err != nil {
 			return err
+		}
+		if owned {
+			tallies[block].Mode = stored.Owner(s.Laplaces, p.Whiten(end))
 		}
 		copy(last[block*n:], quantity)
 		accumulator.Flush(means[block*n:][:n], variances[block*n:][:n])

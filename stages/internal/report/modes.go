@@ -56,7 +56,7 @@ func modesFile(points []*summary.Point) ([]byte, error) {
 }
 
 // modesTable has a column for each mode that matters, if there are several.
-func modesTable(p *summary.Point, modes []summary.ModeSummary, scalars []summary.Scalar) (t table.Table, several bool) {
+func modesTable(p *summary.Point, keys []string, modes []summary.ModeSummary, scalars []summary.Scalar) (t table.Table, several bool) {
 	const leastMass, mostModes = 1e-3, 8
 	t.Header = []table.Cell{table.Text("mode")}
 	t.Rows = []table.Row{{Cells: []table.Cell{table.Text("mass")}}, {Cells: []table.Cell{table.Text("misfit")}}}
@@ -87,7 +87,7 @@ func modesTable(p *summary.Point, modes []summary.ModeSummary, scalars []summary
 	}
 	t.Caption = fmt.Sprintf("The posterior has %d modes. A mean across them may describe none, so here is each by itself, as mean ± sd.", count)
 	if len(p.Swept) > 0 {
-		t.Caption = "At " + p.String() + ", t" + t.Caption[1:]
+		t.Caption = "At " + name(p, keys) + ", t" + t.Caption[1:]
 	}
 	if !sampled {
 		t.Notes = append(t.Notes, "A mode that was not sampled shows its peak, and the masses are then Laplace approximations.")

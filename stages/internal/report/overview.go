@@ -45,7 +45,7 @@ func Overview(points []*summary.Point, limit int, names ...string) ([]table.Tabl
 		if err != nil {
 			return nil, err
 		}
-		if t, ok := modesTable(p, modes, scalars); ok {
+		if t, ok := modesTable(p, tellingKeys(points), modes, scalars); ok {
 			all = append(all, t)
 		}
 	}

@@ -95,13 +95,14 @@ func (t *Section) Run(_ context.Context, w *pipeline.Work) error {
 
 // Warnings returns at most limit of the points' warnings.
 func Warnings(points []*summary.Point, limit int) (warnings []string) {
+	keys := tellingKeys(points)
 	for _, p := range points {
 		for _, warning := range p.Warnings {
 			if warning.Mixing && p.MeantNotToConverge {
 				continue
 			}
 			if len(p.Swept) > 0 {
-				warning.Text = p.String() + ": " + warning.Text
+				warning.Text = name(p, keys) + ": " + warning.Text
 			}
 			warnings = append(warnings, warning.Text)
 		}
@@ -187,4 +188,20 @@ func (t *Page) Run(_ context.Context, w *pipeline.Work) error {
 		return err
 	}
 	return stored.Files.Write(w, stored.File{Path: t.Path, Content: html})
+}
+
+// tellingKeys returns enough of the swept keys to tell the points apart.
+func tellingKeys(points []*summary.Point) []string {
+	if keys := points[0].Keys(); len(keys) <= 3 {
+		return keys
+	}
+	return summary.Distinguishing(points, nil, "")
+}
+
+// name names a point in a message, by the given keys.
+func name(p *summary.Point, keys []string) string {
+	if settings := p.Describe(keys); settings != "" {
+		return fmt.Sprintf("point %d (%s)", p.Index, settings)
+	}
+	return fmt.Sprint("point ", p.Index)
 }

@@ -80,6 +80,7 @@ type Tally struct {
 	Moved            bool    `arrow:"moved"`
 	Undefined        int     `arrow:"undefined"` // proposals where the model was not finite
 	Divergent        int     `arrow:"divergent"`
+	Mode             int     `arrow:"mode"`      // the one that owns the last state
 	Saturated        int     `arrow:"saturated"` // trajectories cut off at their greatest length
 	ForwardEvals     int     `arrow:"forward_evals"`
 	JacobianProducts int     `arrow:"jacobian_products"`
@@ -105,7 +106,7 @@ type Piece struct {
 type Step struct {
 	State     int     `arrow:"state"`
 	LogWeight float64 `arrow:"log_weight"`
-	Mode      int     `arrow:"mode,optional"` // likewise
+	Mode      int     `arrow:"mode,optional"` // likewise; in a Markov chain, the state's owner
 }
 
 // A Total sums up a chain. Steps counts burn-in but not warm-up, and the counts

@@ -39,14 +39,31 @@ func OthersMatter(modes []rto.Laplace) bool {
 	first, spread := modes[0], 0.0
 	for k, other := range modes[1:] {
 		if mass := LaplaceMass(modes, k+1); mass >= rareMass {
-			offset := floats.SubTo(make([]float64, len(first.Centre)), other.Centre, first.Centre)
-			squares := floats.Dot(offset, offset)
-			for i, direction := range first.Directions {
-				along := floats.Dot(direction, offset)
-				squares += (first.Precisions[i] - 1) * along * along
-			}
-			spread += mass * squares
+			spread += mass * squaredDistance(first, other.Centre)
 		}
 	}
 	return !(LaplaceMass(modes, 0) > 1-realMass && spread < variance)
+}
+
+// squaredDistance is that of v from a mode, in the standard deviations around it.
+func squaredDistance(mode rto.Laplace, v []float64) float64 {
+	offset := floats.SubTo(make([]float64, len(v)), v, mode.Centre)
+	squares := floats.Dot(offset, offset)
+	for i, direction := range mode.Directions {
+		along := floats.Dot(direction, offset)
+		squares += (mode.Precisions[i] - 1) * along * along
+	}
+	return squares
+}
+
+// Owner returns the mode whose Laplace density times mass is largest at v.
+func Owner(modes []rto.Laplace, v []float64) int {
+	claims := make([]float64, len(modes))
+	for k, mode := range modes {
+		claims[k] = mode.LogMass - squaredDistance(mode, v)/2
+		for _, precision := range mode.Precisions {
+			claims[k] += math.Log(precision) / 2
+		}
+	}
+	return floats.MaxIdx(claims)
 }

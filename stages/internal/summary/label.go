@@ -31,6 +31,8 @@ func Heading(key string) (heading, symbol string) {
 		return "Largest rank", "rank"
 	case "sampler.kind":
 		return "Sampler", "sampler"
+	case "sampler.adapt":
+		return "Proposals", "proposals"
 	case "model.kind":
 		return "Model", "model"
 	case "model.elements":

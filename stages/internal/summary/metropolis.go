@@ -143,7 +143,7 @@ func join(total *stored.Total, dropped, kept []*pipeline.Entry) ([]stored.Step, 
 	total.Failed, total.BlockLength, total.StepSize = total.Undefined, blocks[0].Steps, blocks[len(blocks)-1].StepSize
 	steps, rates, stay := make([]stored.Step, len(blocks)), make([]float64, len(blocks)), 0
 	for i, block := range blocks {
-		steps[i] = stored.Step{State: i, LogWeight: math.NaN()}
+		steps[i] = stored.Step{State: i, Mode: block.Mode, LogWeight: math.NaN()}
 		rates[i] = block.Accepted / float64(block.Steps)
 		total.Divergent += block.Divergent
 		total.Saturated += block.Saturated

@@ -73,7 +73,38 @@ func (p *inputs) laplaces() []rto.Laplace {
 
 // missesModes reports whether the sampler leaves out modes that matter.
 func (p *inputs) missesModes() bool {
-	return !p.chains[0].AllModes && stored.OthersMatter(p.laplaces())
+	if p.chains[0].AllModes {
+		return false
+	}
+	all := p.laplaces()
+	missed := all[:1:1]
+	for k := 1; k < len(all); k++ {
+		if !p.visits(k, stored.LaplaceMass(all, k)) {
+			missed = append(missed, all[k])
+		}
+	}
+	return stored.OthersMatter(missed)
+}
+
+// visits reports whether the Markov chains keep coming to mode k, as they do where only
+// a shallow dip parts it from the others. Its Laplace mass is a rough guide to how long
+// they should stay.
+func (p *inputs) visits(k int, mass float64) bool {
+	const leastEntries, leastShare = 10, 0.2
+	var entries, inside, steps float64
+	for _, c := range p.chains {
+		for i, step := range c.steps {
+			steps++
+			if step.Mode != k {
+				continue
+			}
+			inside++
+			if i > 0 && c.steps[i-1].Mode != k {
+				entries++
+			}
+		}
+	}
+	return entries >= leastEntries && inside/steps >= leastShare*mass
 }
 
 func (p *inputs) modeSummaries() []ModeSummary {

@@ -45,9 +45,10 @@ func (v *verdict) warnOfMixing(format string, args ...any) {
 	v.found = append(v.found, Warning{Text: fmt.Sprintf(format, args...), Mixing: true})
 }
 
-// useNUTS is the remedy where independent proposals fail. NUTS samples one mode.
+// useNUTS is the remedy where independent proposals fail. NUTS may stay at one mode, but
+// where the weights have collapsed, it is still the better bet.
 func (v *verdict) useNUTS() string {
-	if stored.OthersMatter(v.laplaces()) {
+	if stored.OthersMatter(v.laplaces()) && v.importance.ESS.X >= 0.1*float64(v.total.Steps) {
 		return `Bound the prior so that it holds one of the modes, and set sampler.kind = "nuts".`
 	}
 	return `Set sampler.kind = "nuts".`
@@ -72,7 +73,7 @@ func (v *verdict) judgeSearch() {
 		v.warn("The MAP search may have missed a mode: after %d starts it was still finding new ones, or the model returned errors. Raise map.starts, or narrow the prior.", v.search.Starts)
 	}
 	if v.missesModes() {
-		v.warn(`The posterior has %d modes, and this sampler starts from the best alone. The others hold about %.2g%% of the mass; modes.csv lists them. Set sampler.kind = "rto", which samples them all.`, len(v.modes), 100*(1-stored.LaplaceMass(v.laplaces(), 0)))
+		v.warn(`The posterior has %d modes, and this sampler does not move freely among them. Those besides the best hold about %.2g%% of the mass; modes.csv lists them. Set sampler.kind = "rto", which samples them all.`, len(v.modes), 100*(1-stored.LaplaceMass(v.laplaces(), 0)))
 	}
 }
 

@@ -57,6 +57,11 @@ func TestWhatIsNoNewsIsNoWarning(t *testing.T) {
 	if k := l.Column("results/e/summary.csv", "pareto_k")[0]; !(k > 0.7) {
 		t.Errorf("the Pareto k is %v, so the case shows nothing", k)
 	}
+	l.Write("y.csv", "y\n0.5")
+	shallow := append(formula("b^2", "sd=1", 0.35), "sampler.kind=nuts", "sampler.draws=6000")
+	if warnings := l.Warnings(l.Write("e.toml", stagetest.Plain), shallow...); warnings != "" || l.Column("results/e/summary.csv", "modes")[0] != 2 {
+		t.Errorf("a chain that moves between two modes gives\n%s", warnings)
+	}
 	const short = stagetest.Plain + "model.kind = 'toy'\nsweep.'sampler.draws' = [30, 40]\nexpect = { quantity = 'converged', value = 0, where = { 'sampler.draws' = 30 } }"
 	if warnings := l.Warnings(l.Write("e.toml", short)); strings.Contains(warnings, "point 0") || !strings.Contains(warnings, "point 1") {
 		t.Errorf("with point 0 meant not to converge, the warnings are\n%s", warnings)

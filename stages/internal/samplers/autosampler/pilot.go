@@ -65,8 +65,8 @@ func (s *settings) choose(from *draw.Setup, proposals []stored.Proposal) (choice
 	default:
 		return plain, "every solve succeeded and " + kept
 	}
-	if stored.OthersMatter(from.Laplaces) {
-		return plain, reason + ", but NUTS would miss all modes but one"
+	if stored.OthersMatter(from.Laplaces) && share >= collapsed {
+		return plain, reason + ", but NUTS might miss all modes but one"
 	}
 	return markov, reason
 }
