@@ -10,9 +10,9 @@ import (
 	"github.com/rtolab/rtolab/internal/render/atomicfile"
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/graph"
-	"github.com/rtolab/rtolab/stages/internal/ledger"
 	"github.com/rtolab/rtolab/stages/internal/report"
 	"github.com/rtolab/rtolab/stages/internal/stored"
+	"github.com/rtolab/rtolab/stages/internal/written"
 )
 
 // Publish writes the results, tables, figures and reports under the folder out, and
@@ -65,7 +65,7 @@ func (s *Study) publish(e *graph.Experiment, outcome *pipeline.Outcome, store *p
 		}
 		summaries = append(summaries, content)
 	}
-	if err := ledger.Publish(out, e.Name, files, summaries); err != nil {
+	if err := written.Publish(out, e.Name, files, summaries); err != nil {
 		return err
 	}
 	return s.writeManifest(e, outcome, store, filepath.Join(out, filepath.FromSlash(e.Folder)))

@@ -8,8 +8,8 @@ import (
 
 	"github.com/rtolab/rtolab/pipeline"
 	"github.com/rtolab/rtolab/stages/internal/export"
-	"github.com/rtolab/rtolab/stages/internal/ledger"
 	"github.com/rtolab/rtolab/stages/internal/report"
+	"github.com/rtolab/rtolab/stages/internal/written"
 )
 
 // Results is an experiment's stored results, known by their manifest alone.
@@ -89,5 +89,5 @@ func (r *Results) record(store *pipeline.Store, point int, paths []string) error
 	if err != nil {
 		return err
 	}
-	return ledger.AddExports(r.folder, point, entry.Content(), paths)
+	return written.AddExports(r.folder, point, entry.Content(), paths)
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/code"
 	"github.com/rtolab/rtolab/stages/internal/experiment"
 	"github.com/rtolab/rtolab/stages/internal/graph"
-	"github.com/rtolab/rtolab/stages/internal/ledger"
+	"github.com/rtolab/rtolab/stages/internal/written"
 )
 
 // A Study is one or more experiments in one graph.
@@ -92,7 +92,7 @@ func (s *Study) CheckOutput(out string) error {
 	for _, e := range s.experiments {
 		names = append(names, e.Name)
 	}
-	owners, err := ledger.Owners(out, names)
+	owners, err := written.Owners(out, names)
 	if err != nil {
 		return err
 	}

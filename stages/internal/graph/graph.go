@@ -25,6 +25,10 @@ type Builder struct {
 	remote    []pipeline.Task
 	code      *code.Index
 	err       error
+	last      struct {
+		task         reflect.Type
+		rest, joined []pipeline.Code
+	}
 }
 
 // NewBuilder returns a Builder with an empty graph.
@@ -96,10 +100,20 @@ func (s scope) add(n node) *pipeline.Stage {
 	_, remote := findTask(s.remote, n.task.Kind())
 	_, timed := n.task.(*summary.Timing)
 	return s.Graph.Add(pipeline.Stage{
-		Name: s.prefix + n.name, Task: n.task, Code: merge(s.codeOf(reflect.TypeOf(n.task), ""), n.code), Inputs: n.inputs,
+		Name: s.prefix + n.name, Task: n.task, Code: s.stageCode(n), Inputs: n.inputs,
 		Cost: time.Duration((overhead + min(n.seconds, 1e6)) * float64(time.Second)), Remote: remote, Group: s.group,
 		If: s.condition, Timed: timed, Memory: s.footprint.of(n.task),
 	})
+}
+
+// stageCode joins the code of a node's task with the rest. Thousands of batches in a
+// row have the same, so the last answer is kept.
+func (b *Builder) stageCode(n node) []pipeline.Code {
+	last, task := &b.last, reflect.TypeOf(n.task)
+	if task != last.task || !slices.Equal(n.code, last.rest) {
+		last.task, last.rest, last.joined = task, n.code, merge(b.codeOf(task, ""), n.code)
+	}
+	return last.joined
 }
 
 func (b *Builder) codeOf(t reflect.Type, without string) []pipeline.Code {

@@ -139,11 +139,11 @@ func (t *Mode) Prepare(ctx context.Context, in problem.Inputs) (*problem.Problem
 }
 
 // timeForward returns the CPU seconds of one evaluation at u. It doubles the
-// count until the clock's resolution no longer matters, or a model that waits
-// on a server has been waited for long enough.
+// count until neither the clock's resolution nor a cold cache matters, or a slow
+// model has been waited for long enough.
 func timeForward(p *problem.Problem, u []float64) (float64, error) {
 	// The clock of a thread ticks in nanoseconds, but on Windows every 16 ms.
-	enough := 500 * time.Microsecond
+	enough := 50 * time.Microsecond
 	if runtime.GOOS == "windows" {
 		enough = 50 * time.Millisecond
 	}
@@ -159,7 +159,7 @@ func timeForward(p *problem.Problem, u []float64) (float64, error) {
 				return 0, err
 			}
 		}
-		if spent := cputime.Thread() - before; spent >= enough || time.Since(began) >= 100*time.Millisecond {
+		if spent := cputime.Thread() - before; spent >= enough && count >= 64 || time.Since(began) >= 100*time.Millisecond {
 			return spent.Seconds() / float64(count), nil
 		}
 	}

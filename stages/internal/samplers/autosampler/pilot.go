@@ -58,7 +58,7 @@ func (s *settings) choose(from *draw.Setup, proposals []stored.Proposal) (choice
 		reason = fmt.Sprint("the determinant changed sign in ", reversed)
 	case !(share >= collapsed):
 		reason = kept + ", which is too few"
-	case weights.HeavyTailed() && !(adaptable && len(from.Modes[0].V) >= manyParameters):
+	case weights.HeavyTailed() && (!adaptable || len(from.Modes[0].V) < manyParameters):
 		reason = fmt.Sprintf("the weights had a heavy tail (Pareto k = %.2f)", weights.ParetoK.X)
 	case adaptable:
 		return adapting, "every solve succeeded, but " + kept + " and no more"

@@ -24,7 +24,7 @@ type settings struct {
 
 func (*settings) Plan(s draw.Subject) (draw.Plan, error) {
 	n := float64(max(s.Size, 1))
-	return draw.Plan{Seconds: 20*n*s.Cost.Seconds + 4e-10*math.Pow(n+30, 3)}, cmp.Or(s.CheckDense(), s.CheckKnownScales())
+	return draw.Plan{Seconds: 20*n*s.Cost.Seconds + 4e-10*math.Pow(float64(s.Size+30), 3)}, cmp.Or(s.CheckDense(), s.CheckKnownScales())
 }
 
 func (s *settings) Open(from *draw.Setup) (rto.Sampler, int, error) {

@@ -1,4 +1,4 @@
-package ledger_test
+package written_test
 
 import (
 	"os"
@@ -8,9 +8,9 @@ import (
 
 	"github.com/rtolab/rtolab/internal/numeric/samplertest"
 	"github.com/rtolab/rtolab/stages"
-	"github.com/rtolab/rtolab/stages/internal/ledger"
 	"github.com/rtolab/rtolab/stages/internal/stagetest"
 	"github.com/rtolab/rtolab/stages/internal/stored"
+	"github.com/rtolab/rtolab/stages/internal/written"
 )
 
 func exists(l *stagetest.Lab, name string) bool {
@@ -57,14 +57,14 @@ func TestOneExperimentDoesNotWriteOverAnother(t *testing.T) {
 	l.Check(other.CheckOutput(l.Dir))
 }
 
-func TestALedgerCannotNameAFileOutsideTheFolder(t *testing.T) {
+func TestTheListCannotNameAFileOutsideTheFolder(t *testing.T) {
 	l := stagetest.New(t)
 	out, files := filepath.Join(l.Dir, "out"), []stored.File{{Path: "figures/a.png", Content: []byte("same")}}
 	l.Write("a.png", "same")
-	l.Check(ledger.Publish(out, "e", files, nil))
-	name := "out/results/e/" + ledger.Name
+	l.Check(written.Publish(out, "e", files, nil))
+	name := "out/results/e/" + written.Name
 	l.Write(name, strings.Replace(l.Read(name), "figures/a.png", "../a.png", 1))
-	l.Check(ledger.Publish(out, "e", nil, nil))
+	l.Check(written.Publish(out, "e", nil, nil))
 	if !exists(l, "a.png") {
 		t.Error("a file outside the output folder was removed")
 	}

@@ -1,9 +1,9 @@
-// Package ledger records which files each experiment wrote under an output folder, so
+// Package written records which files each experiment wrote under an output folder, so
 // that what is on disk describes its last run and nothing else.
 //
 // A file is the experiment's for as long as it has the content that was recorded. Once
 // someone has changed it, it is theirs, and is never removed.
-package ledger
+package written
 
 import (
 	"cmp"
@@ -23,12 +23,12 @@ import (
 	"github.com/rtolab/rtolab/stages/internal/stored"
 )
 
-// Name is the ledger's name in an experiment's folder of results.
+// Name is the list's name in an experiment's folder of results.
 const Name = ".written.json"
 
 const format = 1
 
-type ledger struct {
+type list struct {
 	Format int      `json:"format"`
 	Files  []record `json:"files"`
 }
@@ -44,7 +44,7 @@ type record struct {
 
 func folder(out, experiment string) string { return filepath.Join(out, "results", experiment) }
 
-func read(dir string) (l ledger, err error) {
+func read(dir string) (l list, err error) {
 	path := filepath.Join(dir, Name)
 	text, err := os.ReadFile(path)
 	switch {
@@ -53,14 +53,14 @@ func read(dir string) (l ledger, err error) {
 	case err != nil:
 		return l, err
 	case json.Unmarshal(text, &l) != nil:
-		return ledger{}, nil // it then claims no file, which loses nothing
+		return list{}, nil // it then claims no file, which loses nothing
 	case l.Format > format:
 		return l, fmt.Errorf("%s is of format %d, where this rtolab reads up to %d; upgrade it, or choose another --out", path, l.Format, format)
 	}
 	return l, nil
 }
 
-func (l ledger) write(dir string) error {
+func (l list) write(dir string) error {
 	l.Format = format
 	text, err := json.MarshalIndent(l, "", " ")
 	if err != nil {
@@ -93,7 +93,7 @@ func Publish(out, experiment string, files []stored.File, summaries []string) er
 	if err != nil {
 		return err
 	}
-	var now ledger
+	var now list
 	for _, file := range files {
 		if !filepath.IsLocal(file.Path) {
 			return fmt.Errorf("%q cannot name a file on this system; choose another name", file.Path)
