@@ -29,7 +29,7 @@ func TestPapersTargetMatchesTheTruth(t *testing.T) {
 	}
 }
 
-// The weight is held against the paper's formulas in all n + m variables, with
+// The weight is compared with the paper's formulas in all n + m variables, with
 // the determinant of the map taken by differences.
 func TestPapersWeight(t *testing.T) {
 	const n, m, gamma, rho = 2, 3, 0.1, 0.7

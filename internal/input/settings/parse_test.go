@@ -190,7 +190,7 @@ func TestEveryKeyHasItsLine(t *testing.T) {
 	})
 }
 
-// FuzzParse holds the outline against the TOML library: it follows whatever
+// FuzzParse compares the outline with the TOML library: it follows whatever
 // the library reads, and puts each plain key on a line that contains it.
 func FuzzParse(f *testing.F) {
 	f.Add("a = 1\n[b.c]\nd = [1, {e = 'x'},\n 2.5]\n[[f]]\ng.h = \"\"\"\n\"\"\"\n[[f]]\n[f.i]\n\"j k\" = 1979-05-27")

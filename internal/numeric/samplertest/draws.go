@@ -101,7 +101,7 @@ func (d *Draws) Metropolized() (summaries []diagnostics.Summary) {
 	return summaries
 }
 
-// Check holds both corrections, and the mean weight, against the truth.
+// Check compares both corrections, and the mean weight, with the truth.
 func (d *Draws) Check() error {
 	if err := d.Case.Compare(d.Weighted()); err != nil {
 		return fmt.Errorf("importance sampling: %w", err)
@@ -124,7 +124,7 @@ func (d *Draws) Check() error {
 // Spread returns the range of the log weights.
 func (d *Draws) Spread() float64 { return floats.Max(d.LogWeights) - floats.Min(d.LogWeights) }
 
-// Compare holds the means and standard deviations against the truth, allowing
+// Compare checks the means and standard deviations against the truth, allowing
 // for the Monte Carlo error of both sides.
 func (c *Case) Compare(summaries []diagnostics.Summary) error {
 	if len(summaries) != len(c.Mean) {

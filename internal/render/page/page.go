@@ -60,7 +60,7 @@ type Table struct {
 	Links []Link
 }
 
-// Verdict is an expectation held against a result.
+// Verdict is the outcome of checking one expectation.
 type Verdict struct {
 	What, Expected, Found string
 	Outcome               Outcome

@@ -11,7 +11,7 @@ import (
 // once in 16,000 times.
 const valueErrors = 4
 
-// bounds holds a quantity, or its ratio to the partners', against Min, Max or
+// bounds checks a quantity, or its ratio to the partners', against Min, Max or
 // Value.
 func (e Expectation) bounds(group, partners summary.Replicates) Verdict {
 	m, v := group.Measure(e.Quantity), NewVerdict(Failed, "", "", "")

@@ -13,7 +13,7 @@ import (
 // posteriors, by Bonferroni's bound over all their means and deviations.
 const falseAlarms = 1e-3
 
-// moments holds each mean and standard deviation against the partner's or the
+// moments compares each mean and standard deviation with the partner's or the
 // reference's, in units of the Monte Carlo error of their difference.
 func (e Expectation) moments(p *summary.Point, partners summary.Replicates) (Verdict, error) {
 	ours, err := p.Posterior()
