@@ -35,10 +35,11 @@ studies: build
 build:
 	$(BUILD) -o bin/rtolab ./cmd/rtolab
 
+# Vetting is left to `make lint`.
 test:
-	$(GO) test ./...
-	$(GO) test -C examples/pendulum ./...
-	$(GO) test -C examples/membrane ./...
+	$(GO) test -vet=off ./...
+	$(GO) test -C examples/pendulum -vet=off ./...
+	$(GO) test -C examples/membrane -vet=off ./...
 
 # The quicker experiments, from an empty cache, against their expectations and the
 # committed results.
@@ -61,7 +62,7 @@ test-mutation:
 
 # Needs R with posterior and rstan, meshio, and npm.
 test-interop:
-	$(GO) test -tags interop -run Interop -count 1 .
+	$(GO) test -vet=off -tags interop -run Interop -count 1 .
 
 # Needs Chromium. It opens the reports under results/, or else makes one.
 test-browser: build
@@ -105,14 +106,14 @@ lint: $(LINT)
 	for module in $(MODULES); do (cd $$module && \
 		$(GO) vet -tags $(TAGS) ./... && $(LINT) run --build-tags $(TAGS) --config $(CURDIR)/.golangci.yml ./...) || exit; done
 
+# Most of its hundred linters are never run here, and compile sooner unoptimized.
 $(LINT):
-	GOBIN=$(dir $@) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN=$(dir $@) $(GO) install -gcflags='github.com/...=-N -l -dwarf=false' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 # The portable kernels, and the code for other systems.
 cross:
-	$(GO) test -tags purego ./internal/numeric/vec/... ./internal/numeric/random ./solvers/elliptic ./solvers/heat/... ./solvers/internal/... ./rto
-	GOOS=darwin GOARCH=arm64 $(GO) build -o /dev/null ./cmd/rtolab
-	GOOS=windows GOARCH=amd64 $(GO) build -o /dev/null ./cmd/rtolab
+	$(GO) test -vet=off -tags purego ./internal/numeric/vec/... ./internal/numeric/random ./solvers/elliptic ./solvers/heat/... ./solvers/internal/... ./rto
+	$(GO) run -C tools ./typecheck .. darwin/arm64 windows/amd64
 
 # To PREFIX/bin, or where `go install` puts programs.
 install:

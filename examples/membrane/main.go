@@ -87,7 +87,8 @@ func (s *settings) Synthesize(context.Context, uint64) (model.Truth, error) {
 	u := s.Grid().With("u", make([]float64, s.Size()))
 	for j := range u.Values {
 		x := u.Place(j)
-		u.Values[j] = 1.5*math.Exp(-(math.Pow(x[0]-0.35, 2)+math.Pow(x[1]-0.6, 2))/0.05) - 0.3
+		r := math.Hypot(x[0]-0.35, x[1]-0.6)
+		u.Values[j] = 1.5*math.Exp(-r*r/0.05) - 0.3
 	}
 	var x1, x2 []float64
 	for _, a := range model.Centres(sensors, 1) {

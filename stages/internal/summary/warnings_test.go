@@ -58,7 +58,7 @@ func TestWhatIsNoNewsIsNoWarning(t *testing.T) {
 		t.Errorf("the Pareto k is %v, so the case shows nothing", k)
 	}
 	l.Write("y.csv", "y\n0.5")
-	shallow := append(formula("b^2", "sd=1", 0.35), "sampler.kind=nuts", "sampler.draws=6000")
+	shallow := append(formula("b^2", "sd=1", 0.35), "sampler.kind=nuts", "sampler.draws=6000", "sampler.target_acceptance=0.99")
 	if warnings := l.Warnings(l.Write("e.toml", stagetest.Plain), shallow...); warnings != "" || l.Column("results/e/summary.csv", "modes")[0] != 2 {
 		t.Errorf("a chain that moves between two modes gives\n%s", warnings)
 	}
