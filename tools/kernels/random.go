@@ -33,7 +33,7 @@ func candidates(w isa) {
 		for i := range generators / w.lanes {
 			here, word := at(dst).Offset(i*w.bytes()), w.vector()
 			VMOVUPD(here, word)
-			outer, inner := w.edgesOf(word, here, edges)
+			outer, inner := w.edgesOf(here, edges)
 			x := w.do(VPSRLQ, U8(12), word)
 			VORPD(two, x, x)
 			VSUBPD(three, x, x)
@@ -96,29 +96,25 @@ func (w isa) randomWords() {
 	each(func(v *vector, m Mem) { VMOVUPD(*v, m) })
 }
 
-// edgesOf looks up edges[layer] and edges[layer+1] for the words, which are
-// both in a register and in memory.
-func (w isa) edgesOf(words vector, stored Mem, edges reg.Register) (outer, inner vector) {
-	if w == avx512 {
-		layer, found := w.do(VANDPD, w.bits(layers-1), words), w.zeros(2)
-		for i, v := range found {
-			all := K()
-			KXNORB(all, all, all)
-			VGATHERQPD(Mem{Base: edges, Index: layer, Scale: 8, Disp: 8 * i}, all, v)
-		}
-		return found[0], found[1]
-	}
-	// Four loads of a pair beat two gathers.
+// edgesOf looks up edges[layer] and edges[layer+1] for the words in memory. A load
+// of each pair takes half the time of two gathers.
+func (w isa) edgesOf(words Mem, edges reg.Register) (outer, inner vector) {
 	pair := func(lane int) Mem {
 		layer := GP64()
-		MOVL(stored.Offset(8*lane), layer.As32())
+		MOVL(words.Offset(8*lane), layer.As32())
 		ANDL(U32(layers-1), layer.As32())
 		return Mem{Base: edges, Index: layer, Scale: 8}
 	}
-	even, odd := YMM(), YMM()
-	for lane, v := range []vector{even, odd} {
-		VMOVUPD(pair(lane), v.AsX())
-		VINSERTF128(U8(1), pair(lane+2), v, v)
+	even, odd := w.vector(), w.vector()
+	for first, v := range []vector{even, odd} {
+		VMOVUPD(pair(first), v.AsX())
+		for part := 1; part < w.lanes/2; part++ {
+			if w == avx512 {
+				VINSERTF64X2(U8(part), pair(first+2*part), v, v)
+			} else {
+				VINSERTF128(U8(part), pair(first+2*part), v, v)
+			}
+		}
 	}
 	return w.do(VUNPCKLPD, odd, even), w.do(VUNPCKHPD, odd, even)
 }

@@ -194,23 +194,41 @@ done6:
 
 loop7:
 	VMOVUPD      (AX), Z3
-	VBROADCASTSD x00000000000003ff<>+0(SB), Z4
-	VANDPD       Z4, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VXORPD       Z6, Z6, Z6
-	KXNORB       K1, K1, K1
-	VGATHERQPD   (DX)(Z4*8), K1, Z5
-	KXNORB       K2, K2, K2
-	VGATHERQPD   8(DX)(Z4*8), K2, Z6
-	VPSRLQ       $0x0c, Z3, Z4
-	VORPD        Z0, Z4, Z4
-	VSUBPD       Z1, Z4, Z4
-	VMULPD       Z5, Z4, Z4
-	VANDPD       Z2, Z4, Z5
-	VCMPPD       $0x05, Z6, Z5, K3
-	VMOVAPD      Z3, K3, Z4
-	KMOVB        K3, SI
-	VMOVUPD      Z4, (AX)
+	MOVL         (AX), SI
+	ANDL         $0x000003ff, SI
+	VMOVUPD      (DX)(SI*8), X5
+	MOVL         16(AX), SI
+	ANDL         $0x000003ff, SI
+	VINSERTF64X2 $0x01, (DX)(SI*8), Z5, Z5
+	MOVL         32(AX), SI
+	ANDL         $0x000003ff, SI
+	VINSERTF64X2 $0x02, (DX)(SI*8), Z5, Z5
+	MOVL         48(AX), SI
+	ANDL         $0x000003ff, SI
+	VINSERTF64X2 $0x03, (DX)(SI*8), Z5, Z5
+	MOVL         8(AX), SI
+	ANDL         $0x000003ff, SI
+	VMOVUPD      (DX)(SI*8), X6
+	MOVL         24(AX), SI
+	ANDL         $0x000003ff, SI
+	VINSERTF64X2 $0x01, (DX)(SI*8), Z6, Z6
+	MOVL         40(AX), SI
+	ANDL         $0x000003ff, SI
+	VINSERTF64X2 $0x02, (DX)(SI*8), Z6, Z6
+	MOVL         56(AX), SI
+	ANDL         $0x000003ff, SI
+	VINSERTF64X2 $0x03, (DX)(SI*8), Z6, Z6
+	VUNPCKLPD    Z6, Z5, Z4
+	VUNPCKHPD    Z6, Z5, Z7
+	VPSRLQ       $0x0c, Z3, Z8
+	VORPD        Z0, Z8, Z8
+	VSUBPD       Z1, Z8, Z8
+	VMULPD       Z4, Z8, Z8
+	VANDPD       Z2, Z8, Z4
+	VCMPPD       $0x05, Z7, Z4, K1
+	VMOVAPD      Z3, K1, Z8
+	KMOVB        K1, SI
+	VMOVUPD      Z8, (AX)
 	MOVB         SI, (CX)
 	INCQ         CX
 	ADDQ         $0x40, AX
@@ -221,6 +239,3 @@ loop7:
 done8:
 	VZEROUPPER
 	RET
-
-DATA x00000000000003ff<>+0(SB)/8, $0x00000000000003ff
-GLOBL x00000000000003ff<>(SB), RODATA|NOPTR, $8
