@@ -27,9 +27,6 @@ type Data struct {
 // Rows returns the number of data rows.
 func (d *Data) Rows() int { return len(d.lines) }
 
-// Line returns the line of the file that holds a row counted from 0.
-func (d *Data) Line(row int) int { return d.lines[row] }
-
 // Column returns a column of numbers by the name it was asked for under, or
 // false if the file lacks it. Every call returns the same slice.
 func (d *Data) Column(name string) ([]float64, bool) {
@@ -121,37 +118,4 @@ func (d *Data) locate(rows []int) string {
 		return fmt.Sprintf("lines %s and %d more", strings.Join(runs, ", "), len(rows))
 	}
 	return "lines " + strings.Join(runs, ", ")
-}
-
-// DropMissing returns the rows that have a value in all of the given columns,
-// with one more note if any were dropped. Labels that no row keeps are dropped too.
-func (d *Data) DropMissing(columns ...string) (*Data, error) {
-	rows := d.Missing(columns...)
-	switch len(rows) {
-	case 0:
-		return d, nil
-	case d.Rows():
-		return nil, d.Errorf(-1, "", "every row has a missing value in %s; fill them in, or use other columns", List(d.incomplete(columns)))
-	}
-	kept := *d
-	kept.Notes = append(slices.Clone(d.Notes), d.MissingNote("left out", columns...))
-	kept.lines, kept.columns, kept.labels = without(d.lines, rows), map[string][]float64{}, map[string]Labels{}
-	for name, values := range d.columns {
-		kept.columns[name] = without(values, rows)
-	}
-	for name, labels := range d.labels {
-		kept.labels[name] = labels.without(rows)
-	}
-	return &kept, nil
-}
-
-// without returns a copy of column less some rows, which are in order.
-func without[T any](column []T, rows []int) []T {
-	kept := make([]T, 0, len(column)-len(rows))
-	from := 0
-	for _, row := range rows {
-		kept = append(kept, column[from:row]...)
-		from = row + 1
-	}
-	return append(kept, column[from:]...)
 }

@@ -109,23 +109,13 @@ func TestMissingValues(t *testing.T) {
 	wantColumns(t, "x,y\n1,-999\n", want, "[[1] [-999]]", "d.csv:2: a value such as -999")
 }
 
-func TestDropMissing(t *testing.T) {
-	data := mustParse(t, "arm,u,v,w\na,NA,1,\nb,2,3,\n\nc,4,,\n,5,6,\nd,7,8,\n",
-		Columns{Required: []string{"u", "v", "w"}, Labels: []string{"arm"}, AllowMissing: true})
+func TestMissingValuesAreCountedAndLocated(t *testing.T) {
+	data := mustParse(t, "arm,u,v\na,NA,1\nb,2,3\n\nc,4,\n,5,6\nd,7,8\n",
+		Columns{Required: []string{"u", "v"}, Labels: []string{"arm"}, AllowMissing: true})
 	if got := data.MissingNote("masked", "v"); got != "d.csv: 1 of 5 rows was masked for a missing value in v (line 5)" || !slices.Equal(data.Missing("v"), []int{2}) {
 		t.Errorf("got %s", got)
 	}
-	kept, err := data.DropMissing("arm", "u", "v")
-	if err != nil {
-		t.Fatal(err)
-	}
-	u, _ := kept.Column("u")
-	arm, _ := kept.Labels("arm")
-	const want = "[2 7] {[b d] [0 1]} 7 [d.csv: 3 of 5 rows were left out for a missing value in arm, u, v (lines 2, 5–6)] 5 []"
-	if got := fmt.Sprint(u, arm, kept.Line(1), kept.Notes, data.Rows(), data.Notes); got != want {
-		t.Errorf("got  %s\nwant %s", got, want)
-	}
-	if _, err := data.DropMissing("w"); err == nil || !strings.Contains(err.Error(), "every row has a missing value in w") {
-		t.Errorf("got %v", err)
+	if got := data.MissingNote("left out", "arm", "u", "v"); got != "d.csv: 3 of 5 rows were left out for a missing value in arm, u, v (lines 2, 5–6)" {
+		t.Errorf("got %s", got)
 	}
 }

@@ -68,18 +68,6 @@ func (d *Data) guessedLabel(columns []string) []string {
 	return nil
 }
 
-func (l Labels) without(rows []int) Labels {
-	var kept labelReader
-	for _, level := range without(l.Index, rows) {
-		if level < 0 {
-			kept.add("")
-		} else {
-			kept.add(l.Levels[level])
-		}
-	}
-	return kept.Labels
-}
-
 // lookalikes returns a note on the first two labels of a column that may be meant
 // as one, such as "Ann" and "ann", or "1" and "1.0".
 func (d *Data) lookalikes(column string) []string {

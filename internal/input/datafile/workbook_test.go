@@ -71,7 +71,7 @@ func TestWorkbook(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := fmt.Sprint(data.columns["t"], data.columns["y"], data.labels["arm"], data.Line(1))
+		got := fmt.Sprint(data.columns["t"], data.columns["y"], data.labels["arm"], data.lines[1])
 		if !strings.HasPrefix(got, c.want) || !strings.Contains(data.Notes[0], c.note) {
 			t.Errorf("%+v\ngot %s and %q", c, got, data.Notes)
 		}

@@ -23,14 +23,6 @@ var statistics = []statistic{
 	{"q95", "95% quantile", func(m Marginal) (float64, float64) { return m.Q95, 2.11 * m.MCSE }},
 }
 
-// StatisticsOf returns the quantities that summarize the named component.
-func StatisticsOf(component string) (quantities []Quantity) {
-	for _, s := range statistics {
-		quantities = append(quantities, Quantity(s.name+"("+component+")"))
-	}
-	return quantities
-}
-
 func (q Quantity) statistic() (s statistic, component string, ok bool) {
 	for _, s := range statistics {
 		if rest, ok := strings.CutPrefix(string(q), s.name+"("); ok && strings.HasSuffix(rest, ")") {
