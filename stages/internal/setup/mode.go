@@ -142,9 +142,9 @@ func (t *Mode) Prepare(ctx context.Context, in problem.Inputs) (*problem.Problem
 // count until neither the clock's resolution nor a cold cache matters, or a slow
 // model has been waited for long enough.
 func timeForward(p *problem.Problem, u []float64) (float64, error) {
-	// The clock of a thread ticks in nanoseconds, but on Windows every 16 ms.
-	enough := 50 * time.Microsecond
-	if runtime.GOOS == "windows" {
+	// 10 ms average out a busy machine, but would be half the cost of a small fit.
+	enough := min(time.Duration(len(u))*25*time.Microsecond, 10*time.Millisecond)
+	if runtime.GOOS == "windows" { // where the clock of a thread ticks every 16 ms
 		enough = 50 * time.Millisecond
 	}
 	predict := p.Predictor()
