@@ -80,7 +80,7 @@ test-arm64:
 	GOOS=linux GOARCH=arm64 $(BUILD) -o bin/rtolab-arm64 ./cmd/rtolab
 	$(SCRATCH) && qemu-aarch64 bin/rtolab-arm64 $(QUICK)
 
-# Needs Wine.
+# Needs a Wine that has bcryptprimitives.dll, as every Go program does; 8.0 lacks it.
 test-windows:
 	GOOS=windows GOARCH=amd64 $(BUILD) -o bin/rtolab.exe ./cmd/rtolab
 	$(SCRATCH) && WINEDEBUG=-all wine bin/rtolab.exe $(QUICK)
