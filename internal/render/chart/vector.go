@@ -2,6 +2,7 @@ package chart
 
 import (
 	"bytes"
+	"fmt"
 	"image"
 	"image/color"
 	"math"
@@ -139,27 +140,45 @@ func (c pdfCanvas) encode() ([]byte, error) {
 }
 
 // svgCanvas is vgsvg's canvas, which writes text as text.
-type svgCanvas struct{ *vgsvg.Canvas }
+type svgCanvas struct {
+	*vgsvg.Canvas
+	widths []vg.Length // of the texts so far
+}
 
-func newSVG(size vg.Point) backEnd { return svgCanvas{vgsvg.New(size.X, size.Y)} }
+func newSVG(size vg.Point) backEnd { return &svgCanvas{Canvas: vgsvg.New(size.X, size.Y)} }
 
-func (svgCanvas) pixels(r vg.Rectangle) image.Rectangle { return pixelsAt(dpi, r) }
+func (*svgCanvas) pixels(r vg.Rectangle) image.Rectangle { return pixelsAt(dpi, r) }
+
+func (c *svgCanvas) FillString(face font.Face, at vg.Point, s string) {
+	var width vg.Length
+	for _, r := range s {
+		width += lookUp(r).advance * face.Font.Size
+	}
+	c.widths = append(c.widths, width)
+	c.Canvas.FillString(face, at, s)
+}
 
 // svgRepairs set what vgsvg has no option for: fonts of the same widths for a
-// reader who lacks ours, round corners, spaces after scripts, and pictures that
-// fill their places.
+// reader who lacks ours, round corners, and pictures that fill their places.
 // Each pattern holds a quotation mark or a <, so none can match escaped text.
 var svgRepairs = strings.NewReplacer(
 	`<svg `, `<svg stroke-linejoin="round" text-rendering="geometricPrecision" style="background:#fff;font-kerning:none" `+
 		`font-family="Liberation Sans,Arial,Helvetica,DejaVu Sans,sans-serif" `,
 	`"font-family:Liberation Sans;font-variant:none;font-weight:normal;font-style:normal;`, `"`,
-	`<text `, `<text xml:space="preserve" `,
 	`<image `, `<image preserveAspectRatio="none" `,
 	`"data:image/jpg;`, `"data:image/png;`,
 )
 
-func (c svgCanvas) encode() ([]byte, error) {
+// encode gives each text its width, or in a wider font it would run into its subscripts.
+func (c *svgCanvas) encode() ([]byte, error) {
 	var b strings.Builder
-	_, err := c.WriteTo(&b)
-	return []byte(svgRepairs.Replace(b.String())), err
+	if _, err := c.WriteTo(&b); err != nil {
+		return nil, err
+	}
+	pieces := strings.Split(svgRepairs.Replace(b.String()), "<text ")
+	svg := []byte(pieces[0])
+	for i, width := range c.widths {
+		svg = fmt.Appendf(svg, `<text xml:space="preserve" textLength="%.2f" lengthAdjust="spacingAndGlyphs" %s`, width, pieces[i+1])
+	}
+	return svg, nil
 }

@@ -7,9 +7,12 @@ import (
 	"image"
 	"image/png"
 	"io"
+	"math"
 	"math/rand/v2"
 	"os/exec"
+	"regexp"
 	"slices"
+	"strconv"
 	"testing"
 
 	"golang.org/x/image/draw"
@@ -56,6 +59,19 @@ func TestSVGIsRepaired(t *testing.T) {
 		if bytes.Contains(svg, []byte(text)) != want {
 			t.Errorf("that the SVG holds %q should be %t", text, want)
 		}
+	}
+}
+
+func TestSVGTextKeepsItsWidthInAnyFont(t *testing.T) {
+	svg := must(Figure{Panels: []Panel{{Title: "0000"}}}.SVG())
+	found := regexp.MustCompile(`textLength="([\d.]+)"[^>]*font-size:([\d.]+)px[^>]*>0000<`).FindSubmatch(svg)
+	if found == nil {
+		t.Fatalf("the title has no width:\n%s", svg)
+	}
+	// A digit is 0.556 em wide in Liberation Sans, as in Helvetica.
+	width, size := must(strconv.ParseFloat(string(found[1]), 64)), must(strconv.ParseFloat(string(found[2]), 64))
+	if !(math.Abs(width/size-4*0.556) < 0.01) {
+		t.Errorf("four digits of size %v are %v wide", size, width)
 	}
 }
 
