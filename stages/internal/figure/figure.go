@@ -75,10 +75,10 @@ func Kinds() []Kind {
 		{"curves", -1, NoExtra, "x series quantities", "", always, curves},
 		{"estimates", -1, NoExtra, "x series parameters", "a parameter that is no field", func(s Subject) bool { return s.Scalars }, estimates},
 		{"heatmap", -1, NoExtra, "x y quantities parameters", "", always, heatMap},
-		{"spectrum", 8, NoExtra, "", `the sampler "rto", with a known noise level and prior scale`, func(s Subject) bool { return s.Subspace }, spectrum},
+		{"spectrum", 8, NoExtra, "", `the sampler "rto", and either known scales or more than two parameters`, func(s Subject) bool { return s.Subspace }, spectrum},
 		{"setup", 8, WithSolution, "times", "synthetic data of a model that can show its solution", func(s Subject) bool { return s.Illustrated && (s.Dimension == 1 || s.Dimension == 2) }, setup},
-		{"projection", 1, WithDensities, "", `the sampler "rto", known noise, one parameter and one observation`, func(s Subject) bool { return s.Subspace && s.Size == 1 && s.Observations <= 1 }, projection},
-		{"truncation", 4, WithDensities, "", `the sampler "rto", known noise and two parameters`, func(s Subject) bool { return s.Subspace && s.Size == 2 }, truncation},
+		{"projection", 1, WithDensities, "", `the sampler "rto", known scales, one parameter and one observation`, func(s Subject) bool { return s.Subspace && s.Size == 1 && s.Observations <= 1 }, projection},
+		{"truncation", 4, WithDensities, "", `the sampler "rto", known scales and two parameters`, func(s Subject) bool { return s.Subspace && s.Size == 2 }, truncation},
 		{"variables", 0, NoExtra, "", "", always, variables},
 	}
 }
