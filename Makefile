@@ -3,6 +3,8 @@ GO      ?= go
 PREFIX  ?=
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 BUILD    = CGO_ENABLED=0 $(GO) build -ldflags '-X github.com/rtolab/rtolab.version=$(VERSION)'
+# Vetting is left to `make lint`.
+TEST     = $(GO) test -vet=off
 
 LINT_VERSION = v2.15.0
 LINT         = $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)/golangci-lint
@@ -35,11 +37,10 @@ studies: build
 build:
 	$(BUILD) -o bin/rtolab ./cmd/rtolab
 
-# Vetting is left to `make lint`.
 test:
-	$(GO) test -vet=off ./...
-	$(GO) test -C examples/pendulum -vet=off ./...
-	$(GO) test -C examples/membrane -vet=off ./...
+	$(TEST) ./...
+	cd examples/pendulum && $(TEST) ./...
+	cd examples/membrane && $(TEST) ./...
 
 # The quicker experiments, from an empty cache, against their expectations and the
 # committed results.
@@ -62,7 +63,7 @@ test-mutation:
 
 # Needs R with posterior and rstan, meshio, and npm.
 test-interop:
-	$(GO) test -vet=off -tags interop -run Interop -count 1 .
+	$(TEST) -tags interop -run Interop -count 1 .
 
 # Needs Chromium. It opens the reports under results/, or else makes one.
 test-browser: build
@@ -80,7 +81,7 @@ test-arm64:
 	GOOS=linux GOARCH=arm64 $(BUILD) -o bin/rtolab-arm64 ./cmd/rtolab
 	$(SCRATCH) && qemu-aarch64 bin/rtolab-arm64 $(QUICK)
 
-# Needs a Wine that has bcryptprimitives.dll, as every Go program does; 8.0 lacks it.
+# Needs Wine. Every Go program loads bcryptprimitives.dll, which Wine 8.0 lacks.
 test-windows:
 	GOOS=windows GOARCH=amd64 $(BUILD) -o bin/rtolab.exe ./cmd/rtolab
 	$(SCRATCH) && WINEDEBUG=-all wine bin/rtolab.exe $(QUICK)
@@ -112,7 +113,7 @@ $(LINT):
 
 # The portable kernels, and the code for other systems.
 cross:
-	$(GO) test -vet=off -tags purego ./internal/numeric/vec/... ./internal/numeric/random ./solvers/elliptic ./solvers/heat/... ./solvers/internal/... ./rto
+	$(TEST) -tags purego ./internal/numeric/vec/... ./internal/numeric/random ./solvers/elliptic ./solvers/heat/... ./solvers/internal/... ./rto
 	$(GO) run -C tools ./typecheck .. darwin/arm64 windows/amd64
 
 # To PREFIX/bin, or where `go install` puts programs.
